@@ -68,6 +68,8 @@ def keeps_last(function: Callable[P, R]) -> Callable[P, R]:
         if kwargs or array.size > _LARGEST_KEPT:
             return function(*args, **kwargs)
         key, kept = (*map(id, args[1:]), array.tobytes()), _latest.get(function, ())
+        if kept and kept[0][0] == key:
+            return cast(R, kept[0][2])
         entry = next((one for one in kept if one[0] == key), None)
         # Holding the arguments keeps their ids from being used again.
         entry = entry or (key, args[1:], function(*args, **kwargs))

@@ -19,12 +19,13 @@ def as_series(values: ArrayLike) -> Floats:
     return series
 
 
-def require_variation(values: Floats) -> None:
-    """Refuse a series that is constant, up to rounding."""
+def require_variation(values: Floats) -> float:
+    """Refuse a series that is constant, up to rounding. Return its largest value."""
     # A rolling run asks every day, and these take a third of the time of min and max.
     low, high = values.item(values.argmin()), values.item(values.argmax())
     if high - low <= 1e-12 * max(abs(low), abs(high)):
         raise ModelError("The series is constant, so there is no risk to measure. Check the range for stale prices.")
+    return float(high)
 
 
 def require_probability(value: float, name: str = "confidence") -> None:

@@ -1,10 +1,13 @@
 """Tests of whether an exception can be foreseen from the days before it."""
 
+import functools
+from typing import NamedTuple
+
 import numpy as np
 
 from evtxl.arrays import Floats, Ints
 from evtxl.backtest.coverage import rate_ratio
-from evtxl.backtest.hits import Hits, judge
+from evtxl.backtest.hits import MOST_BATCHES, Hits, judge
 from evtxl.backtest.outcome import Outcome
 from evtxl.backtest.record import Record
 from evtxl.errors import DataError, InputError
@@ -45,9 +48,12 @@ def dynamic_quantile(record: Record, lags: int = DQ_LAGS) -> Outcome:
 
 
 def _transitions(hits: Hits) -> tuple[Ints, Ints, Ints, Ints]:
-    n11 = ((hits.waits == 1) & hits.real)[:, 1:].sum(axis=1)
+    days = hits.days.ravel()
+    # A row ends on padding, so no pair runs on into the next.
+    second = np.flatnonzero(days[1:] - days[:-1] == 1) + 1
+    n11 = np.bincount(second[days[second] < hits.length] // hits.days.shape[1], minlength=len(hits.days))
     n01 = hits.counts - n11 - (hits.days[:, 0] == 0)
-    n10 = hits.counts - n11 - (hits.days == hits.length - 1).any(axis=1)
+    n10 = hits.counts - n11 - (hits.days[np.arange(len(n11)), hits.counts - 1] == hits.length - 1)
     return hits.length - 1 - n01 - n10 - n11, n01, n10, n11
 
 
@@ -63,33 +69,54 @@ def _conditional_coverage(hits: Hits) -> tuple[Floats, int]:
 
 def _dynamic_quantile(hits: Hits, scores: Floats) -> tuple[Floats, int]:
     """`scores` is the standardised VaR of the days in the regression, which are all but the first `lags`."""
-    lags, count = hits.length - scores.size, len(hits.days)
-    # The upper triangle of the cross products of: the exception at lags 0 to `lags`, the constant, and VaR.
-    products = np.zeros((lags + 3, lags + 3, count))
-    products[-2, -2], products[-1, -1] = scores.size, scores @ scores
-    rows, _, later, gaps = hits.pairs(lags)
-    ends, places = hits.near_ends(lags)
-    totals, paired, outer = hits.counts, hits.days[rows, later], hits.days[ends, places]
-    for lag in range(lags + 1):
-        outside = (outer < lags - lag) | (outer >= hits.length - lag)
-        products[lag, lag] = products[lag, -2] = totals - np.bincount(ends[outside], minlength=count)
-        inside = (paired >= lags - lag) & (paired < hits.length - lag) & (lag + gaps <= lags)
-        np.add.at(products[lag], (lag + gaps[inside], rows[inside]), 1)
+    lags = hits.length - scores.size
+    past = _on_the_past(hits, lags)
     shifted = np.lib.stride_tricks.sliding_window_view(np.pad(scores, (lags, lags + 1)), lags + 1)
-    products[: lags + 1, -1] = hits.totals(shifted).T
-    moments = products[0, 1:] - hits.rate * np.concatenate([products[1:-1, -2], np.zeros((1, count))])
-    explained = _explained(products[1:, 1:], moments)
+    totals = hits.totals(shifted).T
+    # VaR's cross products with the other regressors, of which the constant's is 0, meet the same elimination.
+    moment, column, pivot = totals[0], np.vstack([totals[1:], np.zeros(len(hits.days))]), scores @ scores
+    for index, ratios in enumerate(past.ratios):
+        column[index + 1 :] -= ratios * column[index]
+    ratios = column / past.pivots
+    moment = moment - np.einsum("ij,ij->j", ratios, past.moments)
+    explained = past.explained + moment**2 / (np.maximum(pivot - np.einsum("ij,ij->j", ratios, column), 0) + _RIDGE)
     return explained / (hits.rate * (1 - hits.rate)), lags + 1 + bool(scores.any())
 
 
-def _explained(products: Floats, moments: Floats) -> Floats:
-    """Return `m' P^-1 m` for each history along the last axis, by elimination in place on the upper triangle of P."""
-    total = np.zeros(moments.shape[-1])
+class _Elimination(NamedTuple):
+    """`m' P^-1 m` for each history, which is along the last axis, and the steps that gave it."""
+
+    explained: Floats
+    ratios: list[Floats]
+    pivots: Floats
+    moments: Floats
+
+
+@functools.lru_cache(maxsize=MOST_BATCHES + 1)
+def _on_the_past(hits: Hits, lags: int) -> _Elimination:
+    """Regress on the earlier exceptions and the constant. Every VaR that is judged by these histories shares this."""
+    count = len(hits.days)
+    # The upper triangle of the cross products of the exception at lags 0 to `lags`, and the constant.
+    products = np.zeros((lags + 2, lags + 2, count))
+    products[-1, -1] = hits.length - lags
+    rows, _, later, gaps = hits.pairs(lags)
+    ends, places = hits.near_ends(lags)
+    paired, outer = hits.days[rows, later], hits.days[ends, places]
+    for lag in range(lags + 1):
+        outside = (outer < lags - lag) | (outer >= hits.length - lag)
+        products[lag, lag] = products[lag, -1] = hits.counts - np.bincount(ends[outside], minlength=count)
+        inside = (paired >= lags - lag) & (paired < hits.length - lag) & (lag + gaps <= lags)
+        np.add.at(products[lag], (lag + gaps[inside], rows[inside]), 1)
+    return _eliminate(products[1:, 1:], products[0, 1:] - hits.rate * products[1:, -1])
+
+
+def _eliminate(products: Floats, moments: Floats) -> _Elimination:
+    """Work in place, on the upper triangle of P."""
+    ratios, pivots = [], np.empty_like(moments)
     for index, row in enumerate(products):
-        pivot = np.maximum(row[index], 0) + _RIDGE
-        total += moments[index] ** 2 / pivot
-        for below in range(index + 1, len(products)):
-            ratio = row[below] / pivot
+        pivots[index] = np.maximum(row[index], 0) + _RIDGE
+        ratios.append(row[index + 1 :] / pivots[index])
+        for below, ratio in enumerate(ratios[-1], index + 1):
             products[below, below:] -= ratio * row[below:]
-            moments[below] -= ratio * moments[index]
-    return total
+        moments[index + 1 :] -= ratios[-1] * moments[index]
+    return _Elimination((moments**2 / pivots).sum(axis=0), ratios, pivots, moments)

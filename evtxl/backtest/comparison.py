@@ -118,7 +118,7 @@ def _assess(trial: Trial, run: risk.Rolling, confidence: float) -> Assessment:
             found.append(str(error))
     shortfall = None
     if trial.exceedances:
-        shortfall = against(Record(run.losses[has_es], run.var[has_es], confidence), run.es[has_es], trial.tally())
+        shortfall = against(Record(run.losses[has_es], run.var[has_es], confidence), run.es[has_es], trial.tally)
         found += shortfall.warnings
         try:
             tests |= zip(CUMULATIVE_TESTS, du_escanciano(trial.exceedances, confidence), strict=True)

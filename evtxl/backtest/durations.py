@@ -14,6 +14,10 @@ from evtxl.errors import DataError
 # Evenly spaced exceptions send the Weibull shape to infinity. R's rugarch stops at the same bound.
 _LARGEST_SHAPE = 10.0
 _MOST_STEPS = 50
+# The relative error left in the shape after a step is about its square, and in the likelihood its cube.
+_NEAR, _THERE = 2e-2, 3e-4
+# In place of the log of 0: any power of it is 0.
+_NO_WAIT = -1e6
 
 
 def first_failure(record: Record) -> Outcome:
@@ -84,20 +88,32 @@ def _weibull(hits: Hits) -> tuple[Floats, Floats]:
     With the scale profiled out, each whole wait adds `log b + b mean(log whole waits) - log sum(all waits^b)`.
     That is concave, so Newton's steps find the peak of all histories at once.
     """
-    waits = np.diff(np.minimum(hits.days, hits.length - 1), axis=1, prepend=-1)
-    waits[hits.days[:, 0] == 0, 0] = 0  # an exception on the first day ends no wait
-    logs, counted, whole = np.log(np.maximum(waits, 1)), waits > 0, hits.counts - 1
-    logs -= ((logs * hits.real)[:, 1:].sum(axis=1) / whole)[:, None]
-    shape, weights = np.ones(len(waits)), np.exp(logs) * counted
-    plain = total = np.einsum("ij->i", weights)
+    # Sums over a history's waits are quicker down a column.
+    waits = np.minimum(hits.days.T, hits.length - 1, dtype=np.int32, order="C")
+    waits[1:] -= waits[:-1].copy()
+    waits[0] += waits[0] > 0  # an exception on the first day ends no wait
+    whole, sizes = hits.counts - 1, np.arange(waits.max() + 1)
+    table = np.log(sizes, out=np.full(sizes.size, _NO_WAIT), where=sizes > 0)
+    logs, longest = table.take(waits), table.take(waits.max(axis=0))
+    centre = logs[1:].sum(axis=0, where=hits.real.T[1:]) / whole
+    logs -= longest
+    # Single precision gets near in a third of the time.
+    near, _ = _climb(logs.astype(np.float32), centre - longest, np.ones(len(centre)), _NEAR)
+    shape, value = _climb(logs, centre - longest, near, _THERE)
+    return shape, np.maximum(2 * whole * (value - centre + np.log(waits.sum(axis=0))), 0)
+
+
+def _climb(logs: Floats, centre: Floats, shape: Floats, last_step: float) -> tuple[Floats, Floats]:
+    """Maximise `log b + b centre - log sum(exp(b logs))` in each column, and return b and the peak."""
     for _ in range(_MOST_STEPS):
+        weights = np.exp(logs * shape.astype(logs.dtype))
+        total = weights.sum(axis=0)
         weights *= logs
-        mean = np.einsum("ij->i", weights) / total
-        curvature = np.einsum("ij,ij->i", weights, logs) / total - mean**2 + shape**-2
-        before, shape = shape, np.clip(shape + (1 / shape - mean) / curvature, shape / 2, _LARGEST_SHAPE)
-        weights = np.exp(shape[:, None] * logs) * counted
-        total = np.einsum("ij->i", weights)
-        # The error left after a step is about its square.
-        if np.abs(shape / before - 1).max() < 1e-5:
+        mean = weights.sum(axis=0) / total
+        slope = 1 / shape + centre - mean
+        curvature = np.einsum("ij,ij->j", weights, logs) / total - mean**2 + shape**-2
+        before, shape = shape, np.clip(shape + slope / curvature, shape / 2, _LARGEST_SHAPE)
+        if np.abs(shape / before - 1).max() < last_step:
             break
-    return shape, np.maximum(2 * whole * np.log(shape * plain / total), 0)
+    step = shape - before
+    return shape, np.log(before / total) + before * centre + step * (slope - curvature * step / 2)

@@ -1,5 +1,6 @@
 """Histories of exceptions, real or simulated, and the exact p-values that simulated ones give."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from evtxl.cache import cached
 _MOST_HISTORIES, _FEWEST_HISTORIES = 9999, 499
 # Simulated exceptions in all, which bounds the time of a test, and at once, which bounds its memory.
 _BUDGET, _BATCH = 1_000_000, 50_000
+MOST_BATCHES = _BUDGET // _BATCH + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,8 @@ class Hits:
 
     Attributes:
         days: A row for each history: the indices of its exceptions, rising, then `length` at least once.
-        depths: How far into the forecast's tail each exception lay, from 0 at VaR to 1. Only ES tests read them.
+        depths: How far into the forecast's tail each exception lay, from 0 at VaR to 1. Only ES tests read them,
+            so simulated histories of a given count have none.
     """
 
     days: Ints
@@ -43,15 +46,15 @@ class Hits:
         days = np.flatnonzero(depths > 0)
         return cls(np.append(days, depths.size)[None], np.append(depths[days], 0)[None], depths.size, 1 - confidence)
 
-    @property
+    @functools.cached_property
     def real(self) -> Bools:
         """Which of `days` are exceptions, not padding."""
         return self.days < self.length
 
-    @property
+    @functools.cached_property
     def counts(self) -> Ints:
         """The number of exceptions in each history."""
-        return np.asarray(np.count_nonzero(self.real, axis=1))
+        return np.asarray(self.real.argmin(axis=1))
 
     @property
     def waits(self) -> Ints:
@@ -131,14 +134,16 @@ def _draw_histories(length: int, rate: float, count: int | None) -> Iterator[Hit
     histories = min(_MOST_HISTORIES, _BUDGET // width)
     if histories < _FEWEST_HISTORIES:
         return
-    generator = np.random.default_rng(0)
+    generator = np.random.Generator(bits := np.random.PCG64(0))
     for done in range(0, histories, _BATCH // width):
         rows = min(_BATCH // width, histories - done)
         if count is None:
             waits = np.minimum(generator.geometric(rate, (rows, width)), length + 1)
+            days = np.minimum(waits.cumsum(axis=1) - 1, length)
+            days[:, -1] = length
+            days = days[:, : (days.min(axis=0) < length).sum() + 1]
+            yield Hits(days, generator.random(days.shape) * (days < length), length, rate)
         else:  # every way to share the quiet days among the waits is as likely
-            waits = 1 + generator.multinomial(length - count, generator.dirichlet(np.ones(width), rows))
-        days = np.minimum(waits.cumsum(axis=1) - 1, length)
-        days[:, -1] = length
-        days = days[:, : (days.min(axis=0) < length).sum() + 1]
-        yield Hits(days, generator.random(days.shape) * (days < length), length, rate)
+            quiet = generator.multinomial(length - count, generator.dirichlet(np.ones(width), rows))
+            bits.advance(quiet.size)  # the released p-values' numbers have a gap here
+            yield Hits(quiet.cumsum(axis=1) + np.arange(width), np.empty(0), length, rate)

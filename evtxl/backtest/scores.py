@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from evtxl.arrays import Floats
+from evtxl.backtest import confidence_set
 from evtxl.backtest.record import FEW_DAYS
 
-_RESAMPLES = 1000
 # A method that skips more days than this would distort the sample on which the others are ranked.
 _LEAST_SHARE = 0.9
 _SAME = 1e-9
@@ -63,7 +63,7 @@ def standings(scores: Mapping[str, Floats], seed: int = 0) -> dict[str, Standing
 
 
 def _confidence_set(table: Floats, seed: int) -> dict[int, float]:
-    """Return each column's p-value (Hansen, Lunde and Nason 2011).
+    """Return each column's p-value.
 
     The test divides by the variance of each difference, so columns that differ by a constant are settled apart.
     """
@@ -73,11 +73,5 @@ def _confidence_set(table: Floats, seed: int) -> dict[int, float]:
         twins[column] = next((one for one in distinct if np.ptp(table[:, column] - table[:, one]) <= _SAME), column)
         if twins[column] == column:
             distinct.append(column)
-    found = {distinct[0]: 1.0}
-    if len(distinct) > 1:
-        from arch.bootstrap import MCS
-
-        test = MCS(table[:, distinct], size=0.05, reps=_RESAMPLES, seed=seed)
-        test.compute()
-        found = {distinct[index]: float(p_value) for index, p_value in test.pvalues["Pvalue"].items()}
+    found = dict(zip(distinct, confidence_set.p_values(table[:, distinct], seed).tolist(), strict=True))
     return {column: found[twin] * float(table[0, column] - table[0, twin] <= _SAME) for column, twin in twins.items()}

@@ -10,7 +10,7 @@ from evtxl.arrays import Floats
 from evtxl.errors import ModelError
 from evtxl.risk.distributions import LossDistribution, Scaled
 from evtxl.risk.guard import Standby, sound_filter
-from evtxl.risk.parametric import Normal, SkewedStudent, Student
+from evtxl.risk.parametric import STANDARD_NORMAL, SkewedStudent, Student
 from evtxl.risk.quality import tie_warnings
 from evtxl.volatility import Filtered, Model, Specification
 
@@ -60,7 +60,19 @@ class Conditional(Scaled):
         """
         volatility = float(self.filtered.volatility[-1]) if volatility is None else volatility
         variance = float(self.filtered.model.equation.next_variance(shock, volatility**2))
-        return dataclasses.replace(self, factor=math.sqrt(variance))
+        return self.moved(self.shift, math.sqrt(variance))
+
+    def moved(self, shift: float, factor: float) -> "Conditional":
+        """Return the same law at another mean and volatility."""
+        return Conditional(
+            self.base,
+            shift,
+            factor,
+            self.filtered,
+            fitted=self.fitted,
+            warnings=self.warnings,
+            has_losses=self.has_losses,
+        )
 
     def updated(self, losses: Floats) -> "Conditional":
         returns, last, fitted = -losses, self.filtered.model, self.fitted
@@ -97,7 +109,7 @@ class Conditional(Scaled):
 def innovation_law(model: Model, losses: Floats) -> LossDistribution:
     """Return the law of standardised losses that a model of these `losses` itself assumes."""
     if not model.shape:
-        return Normal()
+        return STANDARD_NORMAL
     degrees = model.shape[0]
     found = tie_warnings(losses, collapsed=degrees < COLLAPSED_DEGREES)
     if len(model.shape) == 1:

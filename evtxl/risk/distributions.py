@@ -77,6 +77,11 @@ class LossDistribution(ABC):
         return self
 
     @property
+    def standardised(self) -> tuple["LossDistribution", float, float]:
+        """A law that other days' forecasts may share, and the shift and the factor that turn it into this one."""
+        return self, 0.0, 1.0
+
+    @property
     def tail(self) -> TailFit | None:
         """The extreme-value fit inside, if any. For a conditional method it is on standardised losses."""
         return None
@@ -130,31 +135,37 @@ class Empirical(LossDistribution):
         if self.rule == "order":
             return float(self.losses[-math.ceil(worst)])
         below, fraction = divmod((self.losses.size - 1) * confidence, 1)
-        low, high = self.losses[int(below) : int(below) + 2]
+        low, high = self.losses[int(below) : int(below) + 2].tolist()
         return float(low + fraction * (high - low))
 
     def es(self, confidence: float) -> float:
         worst = self._worst(confidence)
         tail = self.losses[-math.ceil(worst) :]
-        return float(tail[0] + (tail - tail[0]).sum() / worst)
+        least = tail.item(0)
+        return float(least + np.add.reduce(tail - least) / worst)
 
     def quantile(self, probabilities: ArrayLike) -> Floats:
-        ranks = np.ceil(np.asarray(probabilities, dtype=float) * self.losses.size - 1e-9).astype(int) - 1
+        ranks = (np.asarray(probabilities, dtype=float) * self.losses.size - 1e-9).astype(int)
         return np.asarray(self.losses.take(ranks, mode="clip"))
 
     def exceedance(self, losses: ArrayLike) -> Floats:
         return np.asarray(1 - np.searchsorted(self.losses, np.asarray(losses), side="right") / self.losses.size)
 
     def _worst(self, confidence: float) -> float:
-        """Count the losses in the tail, rounded first: (1 - 0.99) * 500 is not 5 in floating point."""
-        require_probability(confidence)
-        worst = round(self.losses.size * (1 - confidence), 7)
-        if worst < 1:
-            raise DataError(
-                f"The {100 * confidence:.6g}% level is beyond this sample of {self.losses.size:,}; it needs "
-                f"{math.ceil(round(1 / (1 - confidence), 4)):,}. Use more data or simulations, or a method such as gpd."
-            )
-        return worst
+        return _count_worst(self.losses.size, confidence)
+
+
+@functools.lru_cache(maxsize=16)
+def _count_worst(size: int, confidence: float) -> float:
+    """Count a sample's losses in the tail, rounded first: (1 - 0.99) * 500 is not 5 in floating point."""
+    require_probability(confidence)
+    worst = round(size * (1 - confidence), 7)
+    if worst < 1:
+        raise DataError(
+            f"The {100 * confidence:.6g}% level is beyond this sample of {size:,}; it needs "
+            f"{math.ceil(round(1 / (1 - confidence), 4)):,}. Use more data or simulations, or a method such as gpd."
+        )
+    return worst
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,6 +190,10 @@ class Scaled(LossDistribution):
 
     def sample(self, size: int | tuple[int, ...], generator: np.random.Generator) -> Floats:
         return self.shift + self.factor * self.base.sample(size, generator)
+
+    @property
+    def standardised(self) -> tuple[LossDistribution, float, float]:
+        return self.base, self.shift, self.factor
 
     @property
     def tail(self) -> TailFit | None:

@@ -54,7 +54,7 @@ def fit(
 
     If all fail, the guard's standby model takes their place, on the longest window.
     """
-    require_variation(losses)
+    has_losses = require_variation(losses) > 0
     require_days(losses.size)
     planned, kept, dropped = members(losses.size), dict[Member, Conditional](), dict[Member, str]()
     for member in planned:
@@ -73,9 +73,7 @@ def fit(
             kept[member] = fit_member(days, past_ties(days, settings), GJR, Standby.of(-days, warning))
         if not kept:
             raise ModelError(reason)
-    return Ensemble(
-        tuple(kept.values()), tuple(kept), tuple(dropped.items()), has_losses=bool(losses.max() > 0)
-    ).reported()
+    return Ensemble(tuple(kept.values()), tuple(kept), tuple(dropped.items()), has_losses=has_losses).reported()
 
 
 def past_ties(losses: Floats, settings: Settings) -> Settings:

@@ -12,10 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from evtxl import volatility
-from evtxl.arrays import Floats
+from evtxl.arrays import Bools, Floats
 from evtxl.cache import keeps_last
 from evtxl.errors import ModelError
 from evtxl.volatility import Filtered, Gjr, Model, Specification
+from evtxl.volatility.sliding import Sliding
 
 # Below this level a VaR describes ordinary days, and may rightly be a gain.
 _TAIL_LEVEL = 0.9
@@ -44,6 +45,8 @@ _MOST_REBOUND = 2.0
 _LATEST_DAYS, _LAG = 7, 2.0
 _NINE_IN_TEN = 1.645  # of a normal law's draws are smaller in size
 _FEWEST_DAYS = 100
+# A window is plainly sound within this share of each bound, which leaves room for the error of a sliding run.
+_SHORT_OF = 0.97
 
 
 def require_usable(name: str, value: float, confidence: float, var: float | None = None) -> None:
@@ -129,6 +132,26 @@ def soundly(returns: Floats, run: Callable[[], Filtered]) -> Filtered:
         "to ewma. A longer history may cure it."
     )
     return Standby.of(returns, warning).filter(returns)
+
+
+def plainly_sound(run: Sliding) -> Bools:
+    """Mark windows on which `soundly` keeps the model: those well short of a crash, a rebound and a lag."""
+    if run.window < _FEWEST_DAYS:
+        return np.zeros(run.means.size, dtype=bool)
+    centred, before = run.returns - run.returns.mean(), run.window - _RECENT_DAYS
+    means = run.sums(centred, before) / before
+    variances = _SHORT_OF * (run.sums(centred**2, before) / before - means**2)
+    squares = np.square(run.latest(centred, _RECENT_DAYS + _USUAL_DAYS) - means[:, None])
+    # Whichever of the last week's days moved most, the quarter before it holds these.
+    quarter = squares[:, _RECENT_DAYS - 1 : _USUAL_DAYS]
+    usual = _SHORT_OF * (quarter.sum(axis=1) - quarter.max(axis=1)) / (_USUAL_DAYS - 1)
+    calm = squares[:, _USUAL_DAYS:].max(axis=1) < np.maximum(_RARE**2 * variances, _CRASH**2 * usual)
+    calm &= squares.max(axis=1) < _DOMINANT * before * variances
+    moves = np.sort(np.abs(run.latest(run.returns, _LATEST_DAYS) - run.means[:, None]))[:, _LATEST_DAYS // 2]
+    sizes = moves / (_SHORT_OF * _LAG * run.volatilities)
+    larger = run.latest(np.abs(run.residuals), run.window // 2) > _NINE_IN_TEN * sizes[:, None]
+    keeps_up = (sizes < 1) & (np.count_nonzero(larger, axis=1) > 0.1 * run.window)
+    return np.asarray(calm & keeps_up & (run.means < _SHORT_OF * _MOST_REBOUND * run.volatilities))
 
 
 def _crash(returns: Floats) -> int | None:

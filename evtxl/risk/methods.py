@@ -90,8 +90,7 @@ class Method:
 
     def fit(self, losses: Floats, settings: Settings, model: Held | None = None) -> LossDistribution:
         """Fit one day's distribution, with the volatility `model` if that is already fitted. The result is guarded."""
-        require_variation(losses)
-        has_losses = _has_losses(losses)
+        has_losses = require_variation(losses) > 0
         if self.volatility is None:
             assert self.law is not None
             return dataclasses.replace(self.law(losses, settings), has_losses=has_losses)
@@ -149,11 +148,11 @@ class _Maxima(Method):
         return ()
 
     def fit(self, losses: Floats, settings: Settings, model: Held | None = None) -> LossDistribution:
-        require_variation(losses)
+        has_losses = require_variation(losses) > 0
         if isinstance(model, str):
             raise ModelError(model)
         assert model is None or isinstance(model, tails.GevFit)
-        return dataclasses.replace(extremes.gev(losses, settings, model), has_losses=_has_losses(losses))
+        return dataclasses.replace(extremes.gev(losses, settings, model), has_losses=has_losses)
 
 
 class _Averaged(Method):
@@ -171,10 +170,6 @@ class _Averaged(Method):
     def fit(self, losses: Floats, settings: Settings, model: Held | None = None) -> LossDistribution:
         assert model is None or isinstance(model, Mapping)
         return ensemble.fit(losses, settings, model or {}, self.fit_member)
-
-
-def _has_losses(losses: Floats) -> bool:
-    return bool(losses[losses.argmax()] > 0)
 
 
 def _historical(losses: Floats, settings: Settings) -> Empirical:

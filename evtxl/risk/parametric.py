@@ -51,6 +51,13 @@ class Normal(LossDistribution):
     def exceedance(self, losses: ArrayLike) -> Floats:
         return np.asarray(scipy.special.ndtr((self.mean - np.asarray(losses, dtype=float)) / self.deviation))
 
+    @property
+    def standardised(self) -> tuple[LossDistribution, float, float]:
+        return STANDARD_NORMAL, self.mean, self.deviation
+
+
+STANDARD_NORMAL = Normal()
+
 
 @dataclass(frozen=True, eq=False)
 class Student(LossDistribution):

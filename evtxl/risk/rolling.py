@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,9 +16,11 @@ from evtxl.checks import as_series, require_probability
 from evtxl.errors import DataError, InputError, ModelError
 from evtxl.risk import effort
 from evtxl.risk.distributions import LossDistribution
+from evtxl.risk.guard import is_typed
 from evtxl.risk.methods import Method
 from evtxl.risk.quality import stale_warnings
 from evtxl.risk.settings import Settings
+from evtxl.risk.shortcuts import Shortcuts
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,8 @@ def daily_forecasts(
     settings: Settings = Settings(),
     days: int | None = None,
     refit: int = 1,
+    *,
+    beyond: float | None = None,
 ) -> Iterator[DailyForecast]:
     """Yield the forecast of each day from the `window` returns before it.
 
@@ -95,6 +99,7 @@ def daily_forecasts(
         settings: The method's settings.
         days: Forecast only this many of the latest days, or as many as there are.
         refit: Fit every so many days. In between, parameters stay and volatility follows the data.
+        beyond: A confidence level. Forecasts then describe only the losses from that VaR up, and come sooner.
     """
     losses, chosen = settings.losses(as_series(returns)), Method.named(method)
     first = losses.size - count_forecasts(losses.size, window, days, refit)
@@ -105,8 +110,10 @@ def daily_forecasts(
     models = chosen.rolling_models(losses[:-1], settings, window, ends)
     current: LossDistribution | None = None
     failure: ModelError | DataError | None = None
-    for step, end in enumerate(range(window, losses.size)):
-        past = losses[end - window : end]
+    fits_nothing = chosen.law is None and chosen.volatility and is_typed(chosen.volatility(settings))
+    shortcuts, step = Shortcuts(losses, window, beyond) if beyond else None, 0
+    while (end := window + step) < losses.size:
+        past = losses[step:end]
         if step % refit == 0:
             try:
                 current, failure = chosen.fit(past, settings, models[step // refit]), None
@@ -116,34 +123,66 @@ def daily_forecasts(
             with contextlib.suppress(ModelError):  # a window without movement leaves the forecast as it was
                 current = current.updated(past)
         yield DailyForecast(first + step, current, failure)
+        following: Iterable[LossDistribution] = ()
+        if shortcuts and current and not failure:
+            if chosen.conditional and (refit > 1 or fits_nothing):
+                following = shortcuts.held(current, end, losses.size if fits_nothing else end + refit - step % refit)
+            elif refit == 1 and settings.threshold != "auto" and not chosen.conditional:
+                following = shortcuts.refitted(current, end)
+        step += 1
+        for current in following:
+            yield DailyForecast(first + step, current, None)
+            step += 1
 
 
 class Ledger:
-    """One method's VaR and ES, and what went wrong, taken down a day at a time."""
+    """One method's VaR and ES, and what went wrong, taken down a day at a time.
+
+    Attributes:
+        standardised: That of the latest forecast. Days in a row often share its law, which is then measured once.
+    """
 
     def __init__(self, confidence: float) -> None:
         self._confidence = confidence
         self._rows: list[tuple[int, float, float, bool]] = []
         self._failures: dict[str, ModelError | DataError] = {}
         self._cautions: Counter[str] = Counter()
+        self.standardised: tuple[LossDistribution | None, float, float] = None, 0.0, 1.0
+        self._of_law = math.nan, math.nan
 
     def add(self, daily: DailyForecast) -> tuple[float, float]:
         """Take down the next day, and return its VaR and ES, which are NaN where there is none."""
+        forecast, var, es = daily.distribution, math.nan, math.nan
+        if forecast is None:
+            assert daily.failure is not None
+            self._failures.setdefault("VaR", daily.failure)
+        else:
+            for text in forecast.warnings:
+                self._cautions[text] += 1
+            var, es = self._measure(forecast)
+            if daily.failure is not None:
+                self._failures.setdefault("fit", daily.failure)
+        self._rows.append((daily.day, var, es, daily.failure is not None and forecast is not None))
+        return var, es
+
+    def _measure(self, forecast: LossDistribution) -> tuple[float, float]:
+        last, self.standardised = self.standardised[0], forecast.standardised
+        law, shift, factor = self.standardised
+        if law is not last:
+            try:
+                self._of_law = law.var(self._confidence), law.es(self._confidence)
+            except (ModelError, DataError):
+                self._of_law = math.nan, math.nan
+        var, es = shift + factor * self._of_law[0], shift + factor * self._of_law[1]
+        if 0 < var <= es < math.inf:
+            return var, es
+        # The guard may have something to say.
         var = es = math.nan
         try:
-            if daily.distribution is not None:
-                for text in daily.distribution.warnings:
-                    self._cautions[text] += 1
-                var = daily.distribution.var(self._confidence)
-                es = daily.distribution.es(self._confidence)
-            elif daily.failure is not None:
-                raise daily.failure
+            var = forecast.var(self._confidence)
+            es = forecast.es(self._confidence)
         except (ModelError, DataError) as error:
             self._failures.setdefault("VaR" if math.isnan(var) else "ES", error)
-        carried = daily.failure is not None and daily.distribution is not None
-        if daily.failure is not None and carried:
-            self._failures.setdefault("fit", daily.failure)
-        self._rows.append((daily.day, var, es, carried))
         return var, es
 
     def run(self, losses: Floats, window: int, days: int | None) -> Rolling:
@@ -177,7 +216,7 @@ def roll(
     """
     require_probability(confidence)
     returns, ledger = as_series(returns), Ledger(confidence)
-    for daily in daily_forecasts(returns, method, window, settings, days, refit):
+    for daily in daily_forecasts(returns, method, window, settings, days, refit, beyond=None if visit else confidence):
         var, es = ledger.add(daily)
         if visit and daily.distribution is not None and not math.isnan(es):
             visit(daily.day, daily.distribution, var, es)

@@ -36,10 +36,10 @@ class Gpd:
     def __post_init__(self) -> None:
         shape.require_scale(self.scale)
 
+    @np.errstate(divide="ignore")
     def loss_at(self, exceedance: ArrayLike) -> Floats:
         """Return the loss exceeded with each probability p: `u + scale ((p / tail_probability)^-xi - 1) / xi`."""
-        with np.errstate(divide="ignore"):
-            rarity = np.log(self.tail_probability / np.asarray(exceedance, dtype=float))
+        rarity = np.log(self.tail_probability / np.asarray(exceedance, dtype=float))
         return self.threshold + self.scale * shape.stretch(self.xi, rarity)
 
     def exceedance(self, losses: ArrayLike) -> Floats:

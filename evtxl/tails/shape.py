@@ -18,18 +18,18 @@ FEWEST, FEW = 10, 30
 _SMALL_XI = 1e-5
 
 
+@np.errstate(over="ignore")
 def stretch(xi: float, w: ArrayLike) -> Floats:
     """Return `(exp(xi w) - 1) / xi`, which turns exponential or Gumbel variables into GPD or GEV ones."""
     w = np.asarray(w, dtype=float)
-    with np.errstate(over="ignore"):
-        return w if abs(xi) < 1e-100 else np.expm1(xi * w) / xi
+    return w if abs(xi) < 1e-100 else np.expm1(xi * w) / xi
 
 
+@np.errstate(divide="ignore")
 def shrink(xi: float, z: ArrayLike) -> Floats:
     """Return `log(1 + xi z) / xi`, the inverse of `stretch`. It is infinite beyond the end of the support."""
     z = np.asarray(z, dtype=float)
-    with np.errstate(divide="ignore"):
-        return z if abs(xi) < 1e-100 else np.log1p(np.maximum(xi * z, -1)) / xi
+    return z if abs(xi) < 1e-100 else np.log1p(np.maximum(xi * z, -1)) / xi
 
 
 def require_scale(scale: float) -> None:

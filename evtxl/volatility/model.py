@@ -18,7 +18,7 @@ Variance: TypeAlias = Literal["gjr", "garch", "egarch", "aparch", "ewma"]
 Innovations: TypeAlias = Literal["normal", "t", "skewt"]
 
 # A volatility a thousandth of the sample's comes only from prices that have stopped moving.
-_COLLAPSED = 1e-6
+COLLAPSED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Model:
         variances = self.equation.variances(shocks)
         if not variances[variances.argmax()] < math.inf:
             raise ModelError("The volatility recursion explodes on this data. Use volatility=gjr.")
-        if variances[-1] < _COLLAPSED * float(shocks.dot(shocks)) / shocks.size:
+        if variances[-1] < COLLAPSED * float(shocks.dot(shocks)) / shocks.size:
             raise ModelError(
                 "The volatility has collapsed, because the latest returns are constant. Check for stale prices."
             )

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.validation import on_losing_days
 from evtxl import backtest, cache, risk, volatility
-from evtxl.backtest import comparison, scores
+from evtxl.backtest import comparison, confidence_set, scores
 from tests.support import by_column, data, log_returns, ok, refused, table
 
 QUICK = "days=150; refit=50"
@@ -157,3 +157,13 @@ def test_refusals_come_before_any_fit(sp500, monkeypatch):
     refused("#VALUE!", "test fewer days", "EVT_BACKTEST", sp500, 0.8, "all")
     refused("#N/A", "Shorten the window", "EVT_BACKTEST", sp500[:1000])
     refused("#VALUE!", "looks like prices", "EVT_BACKTEST", 100 + sp500.cumsum())
+
+
+@pytest.mark.parametrize(("days", "methods", "seed"), [(60, 2, 0), (250, 7, 1), (1023, 4, 2)])
+def test_the_confidence_set_is_archs(days, methods, seed):
+    from arch.bootstrap import MCS
+
+    daily = np.random.default_rng(seed).exponential(np.linspace(1, 1.2, methods), (days, methods))
+    peer = MCS(daily, size=0.05, reps=confidence_set.RESAMPLES, seed=seed)
+    peer.compute()
+    assert confidence_set.p_values(daily, seed) == pytest.approx(peer.pvalues["Pvalue"].sort_index().tolist())
