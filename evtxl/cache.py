@@ -5,9 +5,10 @@ import functools
 import hashlib
 import inspect
 import threading
+import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _SIMPLE = (float, int, str, type(None))
 
 _entries: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
 _latest: dict[Hashable, tuple[tuple[object, object, object], ...]] = {}
+_by_owner: weakref.WeakKeyDictionary[Any, dict[Hashable, dict[Hashable, object]]] = weakref.WeakKeyDictionary()
 _bytes = 0
 _lock = threading.Lock()
 
@@ -79,11 +81,34 @@ def keeps_last(function: Callable[P, R]) -> Callable[P, R]:
     return lookup
 
 
+def kept_with(most: int) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Remember a pure function's latest few results for each first argument, for as long as that object lives.
+
+    It suits an object that is too large to be keyed by its content, such as a book. No result may refer to it.
+    """
+
+    def remembering(function: Callable[P, R]) -> Callable[P, R]:
+        @functools.wraps(function)
+        def lookup(*args: P.args, **kwargs: P.kwargs) -> R:
+            if not args:
+                return function(*args, **kwargs)
+            kept, key = _by_owner.setdefault(args[0], {}).setdefault(function, {}), _key((args[1:], kwargs))
+            kept[key] = result = kept.pop(key) if key in kept else function(*args, **kwargs)
+            if len(kept) > most:
+                del kept[next(iter(kept))]
+            return cast(R, result)
+
+        return lookup
+
+    return remembering
+
+
 def clear() -> None:
     """Forget every result."""
     global _bytes
     with _lock:
         _latest.clear()
+        _by_owner.clear()
         _entries.clear()
         _bytes = 0
 

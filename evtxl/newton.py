@@ -4,6 +4,7 @@ SciPy's optimisers spend longer on one iteration's bookkeeping than these likeli
 finish in the two steps that a warm start allows. For the same reason, LAPACK is called without NumPy's wrappers.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,6 +36,7 @@ _DOUBT, _CLEAR_LEAD = 2.0, 0.05
 # A search is bound for a known peak once a step would take it this near, in squared standard errors, and would leave
 # no more than that share of its own squared length to go.
 _JOINED, _SHARE_LEFT = 1.0, 0.25
+_NUDGE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,21 @@ def maximise(
             return Maximum(point, value, value - first, gain < LAST_STEP_GAIN, inverse)
         point, current = tried, trial
     return Maximum(point, current[0], current[0] - first, False)
+
+
+def by_differences(function: Callable[[Floats], float]) -> Callable[[Floats], Derivatives]:
+    """Make an objective of a smooth function of a few parameters, whose values are good to about twelve digits."""
+
+    def objective(point: Floats) -> Derivatives:
+        steps, value = _NUDGE * np.eye(point.size), function(point)
+        ups, downs = (np.array([function(point + side * step) for step in steps]) - value for side in (1, -1))
+        bends = np.diag(ups + downs)
+        for first, second in itertools.combinations(range(point.size), 2):
+            both = function(point + steps[first] + steps[second]) - value
+            bends[first, second] = bends[second, first] = both - ups[first] - ups[second]
+        return (value, (ups - downs) / (2 * _NUDGE), bends / _NUDGE**2) if np.isfinite(bends).all() else None
+
+    return objective
 
 
 def follow(

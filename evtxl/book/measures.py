@@ -87,6 +87,7 @@ def contributions(
         plan.settings,
         standalone="historical" if many else standalone,
         names=pnl.groups,
+        total=book.pnl(None, plan.revalued).values[0],
     )
     said = [f"With over {_MOST_FITS} groups, the stand-alone figures are historical."] if many else []
     return dataclasses.replace(

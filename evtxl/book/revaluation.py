@@ -11,6 +11,8 @@ from evtxl.book.market.scenarios import Level, Levels, Markets, Shock
 
 # Trades and scenarios at a time, which bound the memory that a pricer takes.
 _BATCH, _BLOCK = 512, 256
+# A small book takes more scenarios at a time.
+_LONGEST_BLOCK = 2048
 
 
 class Revaluation:
@@ -54,8 +56,9 @@ class Revaluation:
             in_base: Whether to convert.
         """
         values = np.zeros((len(self._trades), moves.shape[1]))
-        for start in range(0, moves.shape[1], _BLOCK):
-            block = slice(start, start + _BLOCK)
+        size = min(_BLOCK * max(_BATCH // (len(self._trades) + 1), 1), _LONGEST_BLOCK)
+        for start in range(0, moves.shape[1], size):
+            block = slice(start, start + size)
             markets = Markets(np.vstack([moves[:, block], np.zeros(values[:, block].shape[1])]), self._rows)
             for indices, pricer, sizes, rates in self._batches:
                 seen = markets.shocked(shock.part(values.shape, indices, block)) if shock else markets

@@ -1,6 +1,5 @@
 """Slopes of the book's value: by position, and by factor."""
 
-import weakref
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,14 +8,14 @@ from evtxl.arrays import Floats, Ints
 from evtxl.book.book import Book
 from evtxl.book.market.factors import BASIS_POINT, Factor
 from evtxl.book.market.scenarios import Shock
+from evtxl.cache import kept_with
 
 _STEP = 0.0001
 _VOL_POINT = 0.01
 # A second difference this small, beside the value and the delta, is rounding.
 _ROUNDING = 4e-15
-
-_known: weakref.WeakKeyDictionary[Book, "Greeks"] = weakref.WeakKeyDictionary()
-_exposures: weakref.WeakKeyDictionary[Book, Floats] = weakref.WeakKeyDictionary()
+# Positions times scenarios, up to which several turns share a revaluation and its fixed cost.
+_TOGETHER = 250_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,35 +39,35 @@ class Greeks:
     cs01: Floats
 
 
+@kept_with(1)
 def greeks(book: Book) -> Greeks:
     """Take central differences. An own level that came from a price is not solved again."""
-    if book not in _known:
-        # Today, and then a rise and a fall of prices, vols, yields and spreads.
-        bumps = np.hstack([np.zeros((4, 1)), np.kron(np.eye(4), [_STEP, -_STEP])])
-        yields = np.array([factor.is_yield / factor.unit for factor in book.factors])
-        has_spread = [bool(one.spread) and (one.position.spread is not None or not one.curve) for one in book.trades]
-        shock = Shock(price=bumps[0], vol=bumps[1], spread=np.outer(has_spread, bumps[3]))
-        values = book.local_values(np.outer(yields, bumps[2]), shock).T * book.rates
-        today, rises, falls = values[0], values[1::2], values[2::2]
-        delta, by_vol, by_yield, by_spread = (rises - falls) / (2 * _STEP)
-        curvature = rises[0] + falls[0] - 2 * today
-        curvature[np.abs(curvature) <= _ROUNDING * (np.abs(today) + np.abs(delta))] = 0
-        sooner = book.local_values(np.zeros((len(book.factors), 1)), Shock(days=1))[:, 0] * book.rates
-        theta = np.where([trade.position.type in ("call", "put") for trade in book.trades], sooner - today, 0)
-        gamma = curvature / _STEP**2 / 100
-        _known[book] = Greeks(
-            delta, gamma, by_vol * _VOL_POINT, theta, -by_yield * BASIS_POINT, -by_spread * BASIS_POINT
-        )
-    return _known[book]
+    # Today, and then a rise and a fall of prices, vols, yields and spreads.
+    bumps = np.hstack([np.zeros((4, 1)), np.kron(np.eye(4), [_STEP, -_STEP])])
+    yields = np.array([factor.is_yield / factor.unit for factor in book.factors])
+    has_spread = [bool(one.spread) and (one.position.spread is not None or not one.curve) for one in book.trades]
+    shock = Shock(price=bumps[0], vol=bumps[1], spread=np.outer(has_spread, bumps[3]))
+    values = book.local_values(np.outer(yields, bumps[2]), shock).T * book.rates
+    today, rises, falls = values[0], values[1::2], values[2::2]
+    delta, by_vol, by_yield, by_spread = (rises - falls) / (2 * _STEP)
+    curvature = rises[0] + falls[0] - 2 * today
+    curvature[np.abs(curvature) <= _ROUNDING * (np.abs(today) + np.abs(delta))] = 0
+    sooner = book.local_values(np.zeros((len(book.factors), 1)), Shock(days=1))[:, 0] * book.rates
+    theta = np.where([trade.position.type in ("call", "put") for trade in book.trades], sooner - today, 0)
+    gamma = curvature / _STEP**2 / 100
+    return Greeks(delta, gamma, by_vol * _VOL_POINT, theta, -by_yield * BASIS_POINT, -by_spread * BASIS_POINT)
 
 
 def exposures(book: Book) -> Floats:
     """Return the slope of the book's value, in the base currency, in each factor's move."""
-    if book not in _exposures:
-        steps = np.array(list(map(_step, book.factors)))
-        rise, fall = each_alone(book, np.outer(steps, [1, -1])).T
-        _exposures[book] = (rise - fall) / (2 * steps)
-    return _exposures[book].copy()
+    return _exposures(book).copy()
+
+
+@kept_with(1)
+def _exposures(book: Book) -> Floats:
+    steps = np.array(list(map(_step, book.factors)))
+    rise, fall = each_alone(book, np.outer(steps, [1, -1])).T
+    return np.asarray((rise - fall) / (2 * steps))
 
 
 def as_greek(factor: Factor, exposure: float) -> float:
@@ -89,10 +88,13 @@ def each_alone(book: Book, moves: Floats) -> Floats:
     turns = take_turns(set(uses), len(rows))
     positions = np.repeat(np.arange(len(uses)), list(map(len, uses)))
     factors = np.array([row for used in uses for row in used], dtype=np.intp)
-    pnl = np.zeros(moves.shape)
-    for turn in np.unique(turns):
-        changes, own = book.changes(np.where(turns[:, None] == turn, moves, 0)), turns[factors] == turn
-        np.add.at(pnl, factors[own], changes[positions[own]])
+    pnl, count = np.zeros(moves.shape), moves.shape[1]
+    most, every = max(_TOGETHER // max(len(uses) * count, 1), 1), np.unique(turns)
+    for some in np.split(every, range(most, every.size, most)) if every.size else ():
+        changes = book.changes(np.hstack([np.where(turns[:, None] == turn, moves, 0) for turn in some]))
+        own = np.isin(turns[factors], some)
+        by_turn = changes.reshape(len(uses), some.size, count)
+        np.add.at(pnl, factors[own], by_turn[positions[own], turns[factors[own]] - some[0]])
     return pnl
 
 

@@ -15,9 +15,9 @@ from evtxl.book.market.scenarios import Level, Shock
 from evtxl.book.market.today import Today
 from evtxl.book.positions import Position
 from evtxl.book.revaluation import Revaluation
-from evtxl.book.roots import bracketed_roots
 from evtxl.errors import EvtxlError, InputError, ModelError, unknown
 from evtxl.parsing import squeeze
+from evtxl.roots import bracketed_roots
 
 Checked: TypeAlias = Trade | EvtxlError
 

@@ -12,7 +12,7 @@ from evtxl import parsing
 from evtxl.errors import EvtxlError, InputError, unknown
 from evtxl.functions import held, messages
 from evtxl.functions.cells import is_omitted
-from evtxl.functions.registry import Argument, catalogue
+from evtxl.functions.registry import Argument, catalogue, find
 from evtxl.functions.tables import Cell, CellError
 
 Result: TypeAlias = Cell | list[list[Cell]]
@@ -56,7 +56,7 @@ def call(name: str, *args: object, cell: str = "", epoch: date | None = None) ->
 
 
 def _run(name: str, args: tuple[object, ...]) -> object:
-    function = catalogue().get(name)
+    function = find(name)
     if function is None:
         raise unknown("function", name, catalogue())
     if len(args) > len(function.arguments):

@@ -8,6 +8,7 @@ import re
 import typing
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 from evtxl.functions.cells import Reader
@@ -88,6 +89,23 @@ def worksheet_function(*, example: tuple[object, ...], volatile: bool = False) -
         return body
 
     return declare
+
+
+def find(name: str) -> Function | None:
+    """Return one function. Only its own module is loaded, so that a first cell does not wait for all the others."""
+    if name not in _declared and (module := _modules().get(name)):
+        importlib.import_module(module)
+    return _declared.get(name) or catalogue().get(name)
+
+
+@functools.cache
+def _modules() -> dict[str, str]:
+    folder = Path(__file__).with_name("families")
+    return {
+        name: f"{_FAMILIES}.{path.parent.name}.{path.stem}"
+        for path in folder.glob("*/*.py")
+        for name in re.findall(r"\ndef ([A-Z]\w+)\(", path.read_text(encoding="utf-8"))
+    }
 
 
 @functools.cache

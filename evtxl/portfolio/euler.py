@@ -11,6 +11,7 @@ import numpy as np
 
 from evtxl import risk, tails
 from evtxl.arrays import Floats
+from evtxl.cache import cached
 from evtxl.risk.extremes import EmpiricalExtremes
 from evtxl.volatility import Filtered
 
@@ -43,6 +44,7 @@ def by_position(
     return np.asarray(betas * es + slopes - slopes.sum() * sizes / max(sizes.sum(), 1e-300))
 
 
+@cached
 def day_shares(total: Floats, confidence: float, name: str, settings: risk.Settings) -> Floats:
     """Return weights on the days that turn any part of the `total` losses into its share of one day's ES.
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from evtxl import limits
 from evtxl.arrays import Floats
 from evtxl.cache import cached
-from evtxl.portfolio.families import Gumbel
+from evtxl.portfolio.families.gumbel import fit_pairs
 from evtxl.portfolio.families.pair import CERTAIN
 
 # The chance that all exceed is a sum over every subset of them.
@@ -32,16 +32,19 @@ class NestedGumbel:
     joins: tuple[tuple[int, int, float], ...]
 
     @classmethod
+    @cached
     def fit(cls, u: Floats) -> "NestedGumbel":
         """Build the tree by average linkage on the pairs' Kendall's tau, and fit each join to the pairs it links."""
         count = u.shape[1]
-        distances = [1 / _pair_parameter(u[:, pair]) for pair in itertools.combinations(range(count), 2)]
-        tree = scipy.cluster.hierarchy.linkage(distances, "average")[:, :2].astype(int).tolist() if distances else []
-        members, parameters, joins = [[index] for index in range(count)], [math.inf] * count, []
+        distances = 1 / fit_pairs([u[:, pair] for pair in itertools.combinations(range(count), 2)])
+        tree = scipy.cluster.hierarchy.linkage(distances, "average")[:, :2].astype(int).tolist() if count > 1 else []
+        members, linked = [[index] for index in range(count)], []
         for left, right in tree:
-            linked = np.vstack([u[:, pair] for pair in itertools.product(members[left], members[right])])
-            parameters.append(min(_pair_parameter(linked), parameters[left], parameters[right]))
+            linked.append(np.vstack([u[:, pair] for pair in itertools.product(members[left], members[right])]))
             members.append(members[left] + members[right])
+        parameters, joins = [math.inf] * count, []
+        for (left, right), own in zip(tree, fit_pairs(linked).tolist(), strict=True):
+            parameters.append(min(own, parameters[left], parameters[right]))
             joins.append((left, right, parameters[-1]))
         return cls(tuple(joins))
 
@@ -76,8 +79,3 @@ def _alternating_sums(subsets: NDArray[np.bool_], any_exceeds: NDArray[Any]) -> 
     """Apply inclusion and exclusion to all the variables, and then to all but each."""
     terms = np.where(subsets.sum(axis=1) % 2, any_exceeds, -any_exceeds)
     return np.array([terms.sum(), *(terms[~member].sum() for member in subsets.T)], dtype=float)
-
-
-@cached
-def _pair_parameter(u: Floats) -> float:
-    return Gumbel.fit(u).parameter

@@ -88,6 +88,7 @@ def pnl_contributions(
     *,
     standalone: bool | str = True,
     names: Sequence[str] = (),
+    total: ArrayLike | None = None,
 ) -> Contributions:
     """Split the ES of the sum of many columns of P&L, at the cost of one fit and one product.
 
@@ -102,12 +103,13 @@ def pnl_contributions(
         settings: The method's settings.
         standalone: Whether to fit each column alone too, or another method to do so by. `historical` is quickest.
         names: The columns' names, for warnings.
+        total: Their sum, if known. One added up in another order differs in its last bits, and is fitted anew.
     """
     values = np.asarray(pnl, dtype=float)
     if values.ndim != 2 or len(names) not in (0, values.shape[1]):
         raise InputError(f"Expected days by columns, and a name for each if any, but got shape {values.shape}.")
     sign, settings = float(settings.losses(np.array(-1.0))), dataclasses.replace(settings, position="long")
-    total = sign * as_series(values.sum(axis=1))
+    total = sign * as_series(values.sum(axis=1) if total is None else total)
     whole = risk.forecast(total, method, horizon, settings)
     es = whole.es(confidence)
     if horizon > 1 and settings.scaling in ("overlap", "blocks"):

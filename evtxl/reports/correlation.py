@@ -11,6 +11,8 @@ from evtxl.book import Book
 from evtxl.portfolio.correlation import SINGULAR, normalised
 
 _YEAR = 250
+# Positions times scenarios at a time.
+_VALUES = 500_000
 # A correlation that is further than this from the one asked for gets a warning.
 _MISSED = 0.05
 
@@ -30,8 +32,9 @@ def correlations(moves: Floats) -> Floats:
 
 
 def total_pnl(book: Book, moves: Floats) -> Floats:
-    """Return the whole book's P&L in each scenario. It goes a year at a time, which bounds the memory."""
-    parts = [book.changes(moves[:, at : at + _YEAR]).sum(axis=0) for at in range(0, moves.shape[1], _YEAR)]
+    """Return the whole book's P&L in each scenario. A large book goes a year at a time, which bounds the memory."""
+    step = max(_VALUES // len(book.trades), _YEAR)
+    parts = [book.changes(moves[:, at : at + step]).sum(axis=0) for at in range(0, moves.shape[1], step)]
     return np.concatenate(parts)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from evtxl.arrays import Floats
 from evtxl.book import Book, History, Step, scenario_moves
 from evtxl.book.shocks import targets
+from evtxl.cache import kept_with
 from evtxl.errors import DataError
 
 # Each core market, and the source of its daily closes.
@@ -72,6 +73,7 @@ class Outcome:
     explained: float = math.nan
 
 
+@kept_with(50)
 def outcome(book: Book, crisis: Crisis, columns: Mapping[str, str]) -> Outcome:
     """Replay a crisis, or else estimate it. `columns` names the market's column that stands for each of `CORE`."""
     try:

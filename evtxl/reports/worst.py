@@ -1,6 +1,5 @@
 """Maximum Loss and reverse stress for a book, revalued in full."""
 
-import functools
 import itertools
 import math
 from dataclasses import dataclass
@@ -10,9 +9,11 @@ import scipy
 
 from evtxl.arrays import Floats
 from evtxl.book import Book, exposures
+from evtxl.cache import kept_with
 from evtxl.errors import ModelError
 from evtxl.portfolio.correlation import SINGULAR
 from evtxl.reports.correlation import correlations, total_pnl
+from evtxl.roots import bracketed_roots
 
 # The distances, in standard deviations, among which reverse stress first looks for its loss.
 _DISTANCES = np.geomspace(1 / 8, 128, 21)
@@ -37,7 +38,7 @@ class WorstCases:
     warnings: tuple[str, ...]
 
 
-@functools.lru_cache(maxsize=1)
+@kept_with(1)
 def worst_cases(book: Book, confidence: float, loss: float) -> WorstCases:
     """Find the worst day on the normal ellipsoid of probability `confidence`, and the way to `loss` in its direction.
 
@@ -74,13 +75,13 @@ def worst_cases(book: Book, confidence: float, loss: float) -> WorstCases:
 def _distance(book: Book, direction: Floats, loss: float) -> float:
     """Return the least multiple of the moves that loses `loss`, or NaN."""
 
-    def short_of(distance: float) -> float:
-        return float(loss + total_pnl(book, distance * direction[:, None])[0])
+    def short_of(distances: Floats) -> Floats:
+        return loss + total_pnl(book, direction[:, None] * distances)
 
-    for below, above in itertools.pairwise([0, *_DISTANCES.tolist()]):
+    for below, above in itertools.pairwise(np.append(0, _DISTANCES)[:, None]):
         try:
-            if short_of(above) <= 0:
-                return float(scipy.optimize.brentq(short_of, below, above, rtol=1e-9))
+            if short_of(above)[0] <= 0:
+                return float(bracketed_roots(short_of, below, above, 1e-10 * loss, 1e-10)[0])
         except ModelError:
             break
     return math.nan

@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import scipy
 
+from evtxl import newton
 from evtxl.arrays import Floats
 from evtxl.cache import cached
 from evtxl.checks import require_choice, require_probability
@@ -25,6 +26,7 @@ Quantity: TypeAlias = Callable[[TailLaw], float]
 
 # A likelihood that has not fallen enough this many standard errors out sets no bound.
 _FARTHEST = 200.0
+_MOST_STEPS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,31 +70,57 @@ class Likelihood:
         error = math.hypot(*gradient)
         if error == 0:
             return self.law(np.zeros(self.dimensions))
-        floor = self.value(np.zeros(self.dimensions)) - drop
+        peak = self.value(np.zeros(self.dimensions))
         sideways = np.linalg.svd(gradient[None] / error)[2][1:]
 
-        def edge(turn: Floats) -> TailLaw:
-            angle = float(np.linalg.norm(turn))
-            ray = math.cos(angle) * gradient / error + np.sinc(angle / math.pi) * (turn @ sideways)
-            far = 1.3 * math.sqrt(2 * drop)
-            while self.value(far * ray) > floor:
-                far *= 1.5
-                if far > _FARTHEST:
-                    raise ConvergenceError("The likelihood is too flat to bound this quantity. Use more data.")
-            reach = scipy.optimize.brentq(lambda r: max(self.value(r * ray) - floor, -10 * drop), 0, far, xtol=1e-9)
+        reach = normal_reach = math.sqrt(2 * drop)
+
+        def edge(turn: Floats, guess: float | None = None) -> TailLaw:
+            nonlocal reach
+            angle = math.hypot(*turn)
+            ray = math.cos(angle) * gradient / error + (math.sin(angle) / angle if angle else 1.0) * (turn @ sideways)
+            reach = _reach(lambda distance: peak - self.value(distance * ray), drop, guess or reach)
             return self.law(reach * ray)
 
-        turn = np.zeros(self.dimensions - 1)
-        if turn.size:
-            settings = {"initial_simplex": np.vstack([turn, 0.2 * np.eye(turn.size)]), "xatol": 1e-3, "fatol": 1e-6}
-            turn = scipy.optimize.minimize(
-                lambda turn: -quantity(edge(turn)) / error, turn, method="Nelder-Mead", options=settings
-            ).x
-        return edge(turn)
+        straight, axes = np.zeros(self.dimensions - 1), np.eye(self.dimensions - 1)
+        if not straight.size:
+            return edge(straight)
+        within = newton.Constraints(np.vstack([axes, -axes]), np.full(2 * straight.size, -math.pi / 2))
+        found = newton.maximise(newton.by_differences(lambda turn: quantity(edge(turn)) / error), straight, within)
+        best = edge(found.point)
+        if found.converged and best.xi > shape.IRREGULAR_XI:
+            return best
+        # Where the tail ends near the largest loss, the region has corners and thin arms, which slopes cannot follow.
+        settings = {"initial_simplex": np.vstack([straight, 0.2 * axes]), "xatol": 1e-3, "fatol": 1e-6}
+        far = 1.3 * normal_reach
+        turn = scipy.optimize.minimize(
+            lambda turn: -quantity(edge(turn, far)) / error, straight, method="Nelder-Mead", options=settings
+        ).x
+        return max(best, edge(turn, far), key=quantity)
 
     def _gradient(self, quantity: Quantity) -> Floats:
         steps = 1e-4 * np.eye(self.dimensions)
         return np.array([(quantity(self.law(step)) - quantity(self.law(-step))) / 2e-4 for step in steps])
+
+
+def _reach(fall: Callable[[float], float], drop: float, guess: float) -> float:
+    """Return the distance along a ray at which the likelihood's `fall` from its peak is `drop`.
+
+    The root of the fall is nearly proportional to the distance, so secants find it in a few steps.
+    """
+    low, high, before, root_before = 0.0, math.inf, 0.0, 0.0
+    for _ in range(_MOST_STEPS):
+        root = math.sqrt(max(fall(guess), 0) / drop)
+        low, high = (guess, high) if root < 1 else (low, guess)
+        if low > _FARTHEST:
+            break
+        slope = (root - root_before) / (guess - before)
+        step = (1 - root) / slope if 0 < slope < math.inf else math.inf
+        if abs(step) < 1e-9 * guess or high - low < 1e-12 * guess:
+            return guess + step if low <= guess + step <= high else guess
+        before, root_before = guess, root
+        guess = guess + step if low < guess + step < min(high, 1.5 * guess) else min((low + high) / 2, 1.5 * guess)
+    raise ConvergenceError("The likelihood is too flat to bound this quantity. Use more data.")
 
 
 def likelihood(fit: TailFit, *, with_rate: bool = False) -> Likelihood:

@@ -13,6 +13,7 @@ from evtxl.book import Book, Trade
 from evtxl.book.market.currencies import CODES
 from evtxl.book.market.factors import BASIS_POINT
 from evtxl.book.notes import gathered
+from evtxl.cache import kept_with
 from evtxl.capital.books.bumps import PERCENT, Bumps, curves_of
 from evtxl.capital.books.classes import BUCKETED, METALS, METALS_BUCKET, OPTIONS, Subject, subjects
 from evtxl.capital.frtb.basel import BASEL, DEFAULT_BUCKETS
@@ -50,6 +51,7 @@ class BookSensitivities:
     warnings: tuple[str, ...]
 
 
+@kept_with(1)
 def book_sensitivities(book: Book, *, reliefs: bool = True) -> BookSensitivities:
     """Return delta, vega, curvature, jump to default and residual risk. `reliefs` sizes the curvature shocks."""
     classified, found = subjects(book)

@@ -29,7 +29,7 @@ def read_positions(value: object) -> Positions:
     if not grid.columns:
         return NO_POSITIONS
     with messages.collecting() as warnings:
-        records = Records.read(value)
+        records = Records.read(grid)
         limits.POSITIONS.check(records.rows.size)
         table = Columns(records)
         headers = known_headers(table.cells)

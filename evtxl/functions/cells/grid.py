@@ -16,7 +16,7 @@ from evtxl.functions.tables import CellError
 from evtxl.reading.sheets import Cell
 
 _ERROR_TEXTS = frozenset({"#N/A", "#VALUE!", "#NUM!", "#DIV/0!", "#REF!", "#NAME?", "#NULL!", "#SPILL!", "#CALC!"})
-_CHUNK = 4096
+_CHUNKS = 4096, 256, 16
 
 
 @dataclass(frozen=True)
@@ -115,6 +115,8 @@ def is_omitted(value: object, *, zero: bool = False) -> bool:
 
 def read_grid(value: Any) -> Grid:
     """Read one value, a flat list (as a column), a list of rows or an array, and refuse it if past the limits."""
+    if isinstance(value, Grid):
+        return value
     if hasattr(value, "__array__"):
         return _from_array(np.asarray(value))
     if not isinstance(value, list | tuple):
@@ -168,8 +170,9 @@ def _trimmed(columns: list[Sequence[Any]], height: int) -> Grid:
 def _length(column: Sequence[Any]) -> int:
     """Count the cells up to the last that is not blank. A whole column has a million blanks, so go in chunks."""
     end = len(column)
-    while end >= _CHUNK and is_blank(column[end - 1]) and _blanks(column[end - _CHUNK : end]) == _CHUNK:
-        end -= _CHUNK
+    for chunk in _CHUNKS:
+        while end >= chunk and is_blank(column[end - 1]) and _blanks(column[end - chunk : end]) == chunk:
+            end -= chunk
     while end and is_blank(column[end - 1]):
         end -= 1
     return end

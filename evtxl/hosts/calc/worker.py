@@ -1,6 +1,7 @@
 """The process that answers Calc: a pickled `(name, arguments, epoch)` in, pickled rows out."""
 
 import gc
+import importlib
 import itertools
 import math
 import operator
@@ -26,11 +27,9 @@ def serve() -> None:
     incoming, outgoing = _take_pipes()
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
-    from evtxl.functions import catalogue
-
-    catalogue()  # a broken installation is a failed start, not an error in every cell
     # Each row of a range is an object, so at the usual 700 the collector would sweep SciPy's modules every few calls.
     gc.set_threshold(50_000)
+    importlib.import_module("evtxl.functions")  # a broken installation is a failed start, not an error in every cell
     outgoing.write(_client.READY)
     while True:
         outgoing.flush()

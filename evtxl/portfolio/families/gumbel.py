@@ -1,6 +1,7 @@
 """Gumbel's copula, the logistic model of extremes."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from evtxl.arrays import Floats
 from evtxl.portfolio.families.logs import log_of, log_polynomial
 from evtxl.portfolio.families.pair import ExtremeValue, LogTerms
 from evtxl.portfolio.families.parametric import OneParameter
+from evtxl.roots import bracketed_roots
 
 
 class Gumbel(OneParameter, ExtremeValue):
@@ -49,3 +51,26 @@ class Gumbel(OneParameter, ExtremeValue):
     @property
     def tau(self) -> float:
         return 1 - 1 / self.parameter
+
+
+def fit_pairs(samples: Sequence[Floats]) -> Floats:
+    """Fit the parameter to each of many samples of two columns, all at once.
+
+    With `A = (x^p + y^p)^(1/p)`, the log density is `(p - 1) log(x y) - A + (1 - 2 p) log A + log(A + p - 1)`, up to a
+    constant. Its slope falls through 0 at the peak.
+    """
+    if not samples:
+        return np.empty(0)
+    logs, sizes = np.log(-np.log(np.concatenate(samples))), [len(sample) for sample in samples]
+    far, gap, starts = logs.max(axis=1), -np.abs(logs[:, 0] - logs[:, 1]), np.cumsum([0, *sizes[:-1]])
+
+    def slopes(inverses: Floats) -> Floats:
+        p = np.repeat(1 / inverses, sizes)
+        ratio = np.exp(p * gap)
+        lift = np.log1p(ratio) / p
+        a, by_p = np.exp(far + lift), (gap * ratio / (1 + ratio) - lift) / p
+        return np.add.reduceat(gap - 2 * lift + (1 - 2 * p - a) * by_p + (a * by_p + 1) / (a + (p - 1)), starts)
+
+    weakest, strongest = (np.full(len(sizes), 1 / bound) for bound in Gumbel.RANGE)
+    found = bracketed_roots(slopes, strongest, weakest, 0.0, 1e-9)
+    return 1 / np.where(np.isnan(found), np.where(slopes(weakest) > 0, strongest, weakest), found)

@@ -2,16 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Annotated, TypeAlias
 
 from evtxl import capital, parsing
+from evtxl.cache import kept_with
 from evtxl.capital.frtb import labels
 from evtxl.capital.frtb.rulebook import SCENARIOS
-from evtxl.functions.cells import Text, read_date, read_flag, read_text
+from evtxl.functions.cells import Reader, Text, read_date, read_flag, read_text
 from evtxl.functions.families.capital.sensitivities import SensitivityCells
 from evtxl.functions.messages import status, warn
 from evtxl.functions.options import Options, option
 from evtxl.functions.registry import worksheet_function
 from evtxl.functions.tables import Table, summary
+
+_Sensitivities: TypeAlias = Annotated[SensitivityCells, Reader(SensitivityCells.read, zero_is_blank=True, kept=True)]
 
 _EXAMPLE = [
     ["RiskType", "Qualifier", "Bucket", "Label1", "Label2", "Amount", "CreditQuality"],
@@ -51,7 +55,7 @@ class SaOptions(ReliefOptions):
 
 
 @worksheet_function(example=(_EXAMPLE,))
-def FRTB_SA(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) -> Table:
+def FRTB_SA(sensitivities: _Sensitivities, options: SaOptions = SaOptions()) -> Table:
     """Capital by FRTB's standardised approach, with Basel's parameters: sensitivities, default and residual risk.
 
     [FRTB](methods/frtb.md#the-table) describes the table. Rows: `sbm_low`, `sbm_medium` and `sbm_high`, the
@@ -69,7 +73,7 @@ def FRTB_SA(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) -
 
 
 @worksheet_function(example=(_EXAMPLE,))
-def FRTB_SBM(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) -> Table:
+def FRTB_SBM(sensitivities: _Sensitivities, options: SaOptions = SaOptions()) -> Table:
     """FRTB's delta, vega and curvature charges for each of the seven risk classes, in each correlation scenario.
 
     Columns: `charge`, `low`, `medium`, `high`, `status`. Rows: `girr_delta`, `girr_vega`, `girr_curvature`, the same
@@ -84,7 +88,7 @@ def FRTB_SBM(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) 
 
 
 @worksheet_function(example=(_EXAMPLE,))
-def FRTB_SBM_BUCKETS(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) -> Table:
+def FRTB_SBM_BUCKETS(sensitivities: _Sensitivities, options: SaOptions = SaOptions()) -> Table:
     """The charge K and the net weighted sensitivity S of each FRTB bucket in use, in each correlation scenario.
 
     Columns: `bucket` (such as `girr_delta_EUR` or `eq_vega_5`), `k_low`, `k_medium`, `k_high`, `s_low`, `s_medium`,
@@ -100,7 +104,7 @@ def FRTB_SBM_BUCKETS(sensitivities: SensitivityCells, options: SaOptions = SaOpt
 
 
 @worksheet_function(example=(_EXAMPLE,))
-def FRTB_DRC(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) -> Table:
+def FRTB_DRC(sensitivities: _Sensitivities, options: SaOptions = SaOptions()) -> Table:
     """FRTB's standardised default risk charge, by bucket and by kind of position.
 
     Rows: `corporates`, `sovereigns`, `local`, their sum `drc_ns`, `drc_snc` for securitisations, `drc_sc` for
@@ -115,7 +119,7 @@ def FRTB_DRC(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) 
 
 
 @worksheet_function(example=(_EXAMPLE,))
-def FRTB_RRAO(sensitivities: SensitivityCells, options: SaOptions = SaOptions()) -> Table:
+def FRTB_RRAO(sensitivities: _Sensitivities, options: SaOptions = SaOptions()) -> Table:
     """FRTB's residual risk add-on: 1% of the gross notional on exotic underlyings, and 0.1% of the other.
 
     Rows: `exotic_notional`, `other_notional`, `exotic`, `other`, `total`, `status`.
@@ -131,7 +135,7 @@ def FRTB_RRAO(sensitivities: SensitivityCells, options: SaOptions = SaOptions())
 
 @worksheet_function(example=(_EXAMPLE, "Qualifier"))
 def FRTB_SA_CONTRIBUTIONS(
-    sensitivities: SensitivityCells, by: Text = "RiskType", options: SaOptions = SaOptions()
+    sensitivities: _Sensitivities, by: Text = "RiskType", options: SaOptions = SaOptions()
 ) -> Table:
     """Each desk's, trade's or risk type's FRTB standardised capital if it stood alone, and its part in the total.
 
@@ -168,6 +172,12 @@ def _read(cells: SensitivityCells, options: SaOptions, by: str = "RiskType") -> 
 
 
 def _standardised(cells: SensitivityCells, options: SaOptions) -> capital.FrtbSa:
-    found = capital.frtb_sa(_read(cells, options))
+    found = _calculated(cells, options)
     warn(*found.warnings)
     return found
+
+
+@kept_with(1)
+def _calculated(cells: SensitivityCells, options: SaOptions) -> capital.FrtbSa:
+    """The functions that show parts of one held table's capital work it out once."""
+    return capital.frtb_sa(_read(cells, options))

@@ -1,4 +1,4 @@
-"""Many bracketed roots at once. SciPy has this only from version 1.15."""
+"""Many bracketed roots at once. SciPy has this only from version 1.15, and its optimisers are slow to load."""
 
 from collections.abc import Callable
 
@@ -6,11 +6,12 @@ import numpy as np
 
 from evtxl.arrays import Floats
 
-_TOLERANCE = 1e-14
 _MOST_STEPS = 200
 
 
-def bracketed_roots(function: Callable[[Floats], Floats], low: Floats, high: Floats, close: Floats) -> Floats:
+def bracketed_roots(
+    function: Callable[[Floats], Floats], low: Floats, high: Floats, close: Floats | float, tolerance: float = 1e-14
+) -> Floats:
     """Find where each element of `function` is 0, by Chandrupatla's method: interpolate where safe, or else bisect.
 
     An end whose value is within `close` of 0 is a root. The result is NaN where the ends hold none between them.
@@ -30,7 +31,7 @@ def bracketed_roots(function: Callable[[Floats], Floats], low: Floats, high: Flo
             old, at_old = np.where(same, new, far), np.where(same, at_new, at_far)
             far, at_far = np.where(same, far, new), np.where(same, at_far, at_new)
             new, at_new = trial, at_trial
-            least = _TOLERANCE * (1 + np.abs(new)) / np.abs(far - new)
+            least = tolerance * (1 + np.abs(new)) / np.abs(far - new)
             done = active & ((least > 0.5) | (at_new == 0))
             roots = np.where(done, np.where(np.abs(at_new) <= np.abs(at_far), new, far), roots)
             active &= ~done
