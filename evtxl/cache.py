@@ -85,6 +85,7 @@ def kept_with(most: int) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Remember a pure function's latest few results for each first argument, for as long as that object lives.
 
     It suits an object that is too large to be keyed by its content, such as a book. No result may refer to it.
+    Callers share a result, as under `cached`.
     """
 
     def remembering(function: Callable[P, R]) -> Callable[P, R]:
@@ -93,7 +94,9 @@ def kept_with(most: int) -> Callable[[Callable[P, R]], Callable[P, R]]:
             if not args:
                 return function(*args, **kwargs)
             kept, key = _by_owner.setdefault(args[0], {}).setdefault(function, {}), _key((args[1:], kwargs))
-            kept[key] = result = kept.pop(key) if key in kept else function(*args, **kwargs)
+            if key not in kept:
+                _freeze(kept.setdefault(key, function(*args, **kwargs)), set())
+            kept[key] = result = kept.pop(key)
             if len(kept) > most:
                 del kept[next(iter(kept))]
             return cast(R, result)

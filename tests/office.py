@@ -103,13 +103,14 @@ class Office:
     """A running Calc whose profile is in `home`. With `install`, the extension is first installed there.
 
     It starts as from the desktop, or with `activated` as from a terminal that has this folder first on its PATH.
+    `release` is a folder with another evtxl's source, and the Python that imports it.
     """
 
-    def __init__(self, home, *, install=True, activated=None):
+    def __init__(self, home, *, install=True, activated=None, release=(ROOT, sys.executable)):
         path = f"{activated}:{os.defpath}" if activated else os.defpath
         private = os.environ | private_environment(home)
         if install:
-            subprocess.run([sys.executable, "-c", _INSTALL, home], env=private, cwd=ROOT, check=True)
+            subprocess.run([release[1], "-c", _INSTALL, home], env=private, cwd=release[0], check=True)
         pipe = f"evtxl{uuid.uuid4().hex}"
         self._process = subprocess.Popen(
             [libreoffice.find() / "soffice", "--headless", "--norestore", f"--accept=pipe,name={pipe};urp;"],

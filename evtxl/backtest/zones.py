@@ -11,7 +11,7 @@ from evtxl.backtest.record import check_counts
 Zone: TypeAlias = Literal["green", "yellow", "red"]
 
 _YELLOW_FROM, _RED_FROM = 0.95, 0.9999
-_BASEL_DAYS, _BASEL_CONFIDENCE = 250, 0.99
+BASEL_DAYS, _BASEL_CONFIDENCE = 250, 0.99
 _LEAST_MULTIPLIER = 3.0
 # By the number of exceptions; the last stands for 10 or more.
 _PLUS_FACTORS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
@@ -38,7 +38,7 @@ class TrafficLight:
 
 
 def traffic_light(
-    exceptions: int, observations: int = _BASEL_DAYS, confidence: float = _BASEL_CONFIDENCE
+    exceptions: int, observations: int = BASEL_DAYS, confidence: float = _BASEL_CONFIDENCE
 ) -> TrafficLight:
     """Give yellow from the count whose binomial cdf reaches 0.95, and red from 0.9999. No exception is always green."""
     found = check_counts(exceptions, observations, confidence)
@@ -46,11 +46,11 @@ def traffic_light(
     zone: Zone = "green"
     if exceptions and probability >= _YELLOW_FROM:
         zone = "red" if probability >= _RED_FROM else "yellow"
-    applies = observations == _BASEL_DAYS and math.isclose(confidence, _BASEL_CONFIDENCE)
+    applies = observations == BASEL_DAYS and math.isclose(confidence, _BASEL_CONFIDENCE)
     return TrafficLight(zone, probability, plus_factor(exceptions) if applies else None, found)
 
 
 def plus_factor(exceptions: int) -> float:
     """Return what this many exceptions of a 99% VaR in 250 days add to the capital multiplier."""
-    check_counts(exceptions, _BASEL_DAYS, _BASEL_CONFIDENCE)
+    check_counts(exceptions, BASEL_DAYS, _BASEL_CONFIDENCE)
     return _PLUS_FACTORS[min(int(exceptions), len(_PLUS_FACTORS) - 1)]

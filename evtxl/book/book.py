@@ -23,6 +23,7 @@ from evtxl.book.notes import gathered, listed
 from evtxl.book.positions import Positions, grouped
 from evtxl.book.revaluation import Revaluation
 from evtxl.book.rows import merged, review
+from evtxl.cache import kept_with
 from evtxl.errors import EvtxlError, InputError, ModelError
 from evtxl.parsing import squeeze
 
@@ -134,6 +135,7 @@ class Book:
         pairs = zip(self.trades, self._rates, strict=True)
         return [{factor.column for factor in one.factors} | {link for link, _ in rate.chain} for one, rate in pairs]
 
+    @kept_with(4)
     def groups(self, by: str | None) -> tuple[tuple[str, ...], Ints]:
         """Return the groups under a header in order of appearance, and each position's. Without one, all is `pnl`."""
         if by is None:

@@ -11,6 +11,7 @@ from evtxl.book.book import Book
 from evtxl.book.dates import Days
 from evtxl.book.history import Settings
 from evtxl.book.slopes import each_alone
+from evtxl.cache import kept_with
 from evtxl.errors import InputError
 
 DEFAULT_METHOD = "ensemble"
@@ -118,6 +119,7 @@ class Worst:
     warnings: tuple[str, ...]
 
 
+@kept_with(2)
 def worst(book: Book, count: int = 10, horizon: int = 1) -> Worst:
     """Find the `count` worst past scenarios that share no day, and their causes."""
     if not book.factors:

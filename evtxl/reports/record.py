@@ -8,7 +8,8 @@ import numpy as np
 
 from evtxl import backtest, risk
 from evtxl.arrays import Bools, Floats
-from evtxl.capital.rules import AVERAGED_DAYS, YEAR_DAYS
+from evtxl.backtest.record import FEW_DAYS
+from evtxl.backtest.zones import BASEL_DAYS
 from evtxl.errors import DataError
 
 RED_ZONE = "The backtest is in the red zone: VaR is too low."
@@ -32,7 +33,7 @@ class Days:
     def last_year(self) -> "Days":
         """Return the days that a supervisor tests."""
         names = ("dates", "pnl", "actual", "var", "es", "stressed_var")
-        return dataclasses.replace(self, **{name: getattr(self, name)[-YEAR_DAYS:] for name in names})
+        return dataclasses.replace(self, **{name: getattr(self, name)[-BASEL_DAYS:] for name in names})
 
     @property
     def unknown(self) -> Bools:
@@ -72,10 +73,10 @@ def simulated(
     dates: Floats, pnl: Floats, confidence: float, method: str, settings: risk.Settings, window: int, refit: int
 ) -> Days:
     """Forecast each of the last year's days from up to `window` days before it."""
-    if pnl.size < YEAR_DAYS + AVERAGED_DAYS:
-        raise DataError(f"A backtest needs {YEAR_DAYS + AVERAGED_DAYS} days of P&L, not {pnl.size}. Add history.")
-    window = min(window, max(YEAR_DAYS, pnl.size - YEAR_DAYS))
+    if pnl.size < BASEL_DAYS + FEW_DAYS:
+        raise DataError(f"A backtest needs {BASEL_DAYS + FEW_DAYS} days of P&L, not {pnl.size}. Add history.")
+    window = min(window, max(BASEL_DAYS, pnl.size - BASEL_DAYS))
     refit = refit if risk.METHODS[method].conditional else min(refit, _LONGEST_UNFITTED)
-    run = risk.rolling(pnl, confidence, method, window, settings, min(YEAR_DAYS, pnl.size - window), refit)
+    run = risk.rolling(pnl, confidence, method, window, settings, min(BASEL_DAYS, pnl.size - window), refit)
     nothing = np.full(run.days.size, np.nan)
     return Days("simulated", dates[run.days], -run.losses, nothing, run.var, run.es, nothing, run.warnings)

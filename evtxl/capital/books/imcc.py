@@ -11,6 +11,7 @@ from evtxl import limits, risk
 from evtxl.arrays import Bools, Floats
 from evtxl.book import Book, History
 from evtxl.book.book import summed
+from evtxl.cache import kept_with
 from evtxl.capital import rules, windows
 from evtxl.capital.books.factors import Placing, placings
 from evtxl.capital.frtb import shortfall
@@ -33,6 +34,7 @@ class BookImcc:
     placings: dict[str, Placing]
 
 
+@kept_with(2)
 def book_imcc(
     book: Book,
     *,

@@ -1,5 +1,6 @@
 """The backtest, which two templates show."""
 
+from evtxl.backtest.zones import BASEL_DAYS
 from evtxl.reports.record import RED_ZONE
 from evtxl.templates.frame.frame import HISTORY, IN_CURRENCY, Frame
 from evtxl.templates.frame.report import Block, Terms
@@ -8,7 +9,6 @@ from evtxl.templates.sheets.book import F, Style
 from evtxl.templates.sheets.charts import Plot, Series
 from evtxl.templates.sheets.page import Entry, Labels, Page, highlight
 
-_YEAR = 250
 _TERMS: Terms = {
     "Source": (style.VERDICT, "simulated: today's positions, as if held all year. record: what was reported."),
     "Days recorded": (style.COUNT, "The record takes over at {Record_Days} days. evtxl update adds one each day."),
@@ -47,7 +47,7 @@ def add_days(frame: Frame, page: Page, level: str) -> Plot:
     columns = {title: look for title, look in _DAY.items() if title != "Actual P&L"}
     columns |= dict.fromkeys(("VaR", "Exception P&L", "Minus VaR"), style.MONEY)
     call = f"EVT_RECORD_DAYS({HISTORY},{level},Method,Test_Options)"
-    days = add_points(frame, page, "Day by day", call, columns, _YEAR, warns=None)
+    days = add_points(frame, page, "Day by day", call, columns, BASEL_DAYS, warns=None)
     series = [
         Series(days.title("P&L"), days["Date"], days["P&L"], style.LIGHT, "bars"),
         Series("Exception", days["Date"], days["Exception"], style.RED, "bars"),

@@ -88,9 +88,8 @@ def EVT_MESSAGES() -> Table:
     """
     table: Table = [["function", "cell", "message", "kind"]]
     for message in messages.latest():
-        table += [
-            [message.function, message.cell, part, message.kind] for part in textwrap.wrap(message.text, LONGEST_TEXT)
-        ]
+        parts = [message.text] if len(message.text) <= LONGEST_TEXT else textwrap.wrap(message.text, LONGEST_TEXT)
+        table += [[message.function, message.cell, part, message.kind] for part in parts]
     return table
 
 

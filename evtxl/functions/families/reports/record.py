@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evtxl import backtest
-from evtxl.capital.rules import YEAR_DAYS
+from evtxl.backtest.zones import BASEL_DAYS
 from evtxl.functions.cells import Confidence, Series, read_count, read_text
 from evtxl.functions.examples import Sample
 from evtxl.functions.families.backtests.shared import expected, verdict
@@ -31,7 +31,7 @@ RECORD = [["date", "var", "pnl"], ["2018-12-27", 0.03, 0.01], ["2018-12-28", 0.0
 class RecordOptions(RiskOptions):
     """When the record takes over, and how the days are simulated until then."""
 
-    least: int = option(YEAR_DAYS, read_count, "The lines that the record needs to be used.", zero_is_blank=True)
+    least: int = option(BASEL_DAYS, read_count, "The lines that the record needs to be used.", zero_is_blank=True)
     base: str | None = option(None, read_text, "Use only the record's lines in this currency.", zero_is_blank=True)
     fit_days: int = option(
         2500, read_count, "The days in each simulated fit, or fewer to leave a year to test.", zero_is_blank=True
@@ -57,8 +57,8 @@ def tested_days(
         returns = options.returns(pnl)
         days = simulated(pnl.days, returns, confidence, method, options.settings, options.fit_days, options.refit)
         warn(*days.warnings)
-    if days.dates.size < YEAR_DAYS:
-        warn(f"Only {days.dates.size} of {YEAR_DAYS} days can be tested, so the exceptions may be too few.")
+    if days.dates.size < BASEL_DAYS:
+        warn(f"Only {days.dates.size} of {BASEL_DAYS} days can be tested, so the exceptions may be too few.")
     return days, count
 
 
