@@ -12,7 +12,8 @@ import numpy as np
 
 from benchmarks.markdown import table
 from evtxl import backtest, risk
-from evtxl.backtest.comparison import CUMULATIVE_TESTS, VAR_TESTS
+from evtxl.backtest.battery import VAR_TESTS
+from evtxl.backtest.comparison import CUMULATIVE_TESTS
 from evtxl.backtest.shortfall import Tally, against, draw_exceptions
 from tests.support import garch_sample
 

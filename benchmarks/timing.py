@@ -16,12 +16,15 @@ def answer(name: str, *arguments: object) -> object:
     return result
 
 
-def race(first: Callable[[], object], second: Callable[[], object], rounds: int) -> tuple[float, float]:
+def race(
+    first: Callable[[], object], second: Callable[[], object], rounds: int, *, by_clock: bool = False
+) -> tuple[float, float]:
     """Return the median CPU times of two jobs that take turns, so that a machine's changing speed affects both alike.
 
-    A first round, which loads the imports, is not counted.
+    A first round, which loads the imports, is not counted. A job with threads is timed `by_clock` instead.
     """
-    times = [(seconds(first), seconds(second)) for _ in range(rounds + 1)][1:]
+    clock = time.perf_counter if by_clock else _clock
+    times = [(seconds(first, clock), seconds(second, clock)) for _ in range(rounds + 1)][1:]
     return statistics.median(one for one, _ in times), statistics.median(other for _, other in times)
 
 
@@ -30,11 +33,12 @@ def cold(name: str, *arguments: object) -> Callable[[], object]:
     return lambda: (cache.clear(), answer(name, *arguments))
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """Return the CPU time of a job, with that of the processes that it waits for."""
-    start = _clock()
+def seconds(work: Callable[[], object], clock: Callable[[], float] | None = None) -> float:
+    """Return the CPU time of a job, with that of the processes that it waits for, or its time by another clock."""
+    clock = clock or _clock
+    start = clock()
     work()
-    return _clock() - start
+    return clock() - start
 
 
 def _clock() -> float:

@@ -74,14 +74,19 @@ def against_plain() -> str:
     ensembles = [cold("EVT_VAR", days, 0.99, "ensemble") for days in (shuffled, returns)]
     arma = refits("garch_gpd", "mean=arma", ARCH_DAYS), cold("EVT_VAR", returns, 0.99, "garch_gpd", 1, "mean=arma")
     cases = [
-        ("`EVT_BACKTEST` by its seven default methods", "`EVT_ROLLING` by `garch_gpd`", race(backtest, roll, 2)),
+        (
+            "`EVT_BACKTEST` by its seven default methods, by the clock",
+            "`EVT_ROLLING` by `garch_gpd`",
+            race(backtest, roll, 11, by_clock=True),
+        ),
+        ("The same in CPU time, as on one core", "The same", race(backtest, roll, 5)),
         ("`EVT_BACKTEST` on shuffled days", "The days in order", race(cold("EVT_BACKTEST", shuffled), backtest, 1)),
         ("One cold `ensemble` VaR on shuffled days", "The days in order", race(*ensembles, 10)),
         ("`STRESSED_VAR` by `gev`", "By `gpd`", race(*stressed, 3)),
         (f"{ARCH_DAYS} daily refits with `mean=arma`", "One cold fit", race(*arma, 1)),
     ]
     rows = [
-        [work, f"{1e3 * slow:,.0f}", against, f"{1e3 * quick:,.0f}", f"{slow / quick:.1f}"]
+        [work, f"{1e3 * slow:,.0f}", against, f"{1e3 * quick:,.0f}", f"{slow / quick:.2f}"]
         for work, against, (slow, quick) in cases
     ]
     return table([f"Work, on {WINDOW:,} days", "ms", "Against", "Its ms", "Times as long"], rows)

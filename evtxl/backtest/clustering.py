@@ -10,6 +10,7 @@ from evtxl.backtest.coverage import rate_ratio
 from evtxl.backtest.hits import MOST_BATCHES, Hits, judge
 from evtxl.backtest.outcome import Outcome
 from evtxl.backtest.record import Record
+from evtxl.cache import keeps_last
 from evtxl.errors import DataError, InputError
 
 DQ_LAGS, _MOST_LAGS = 4, 10
@@ -71,8 +72,7 @@ def _dynamic_quantile(hits: Hits, scores: Floats) -> tuple[Floats, int]:
     """`scores` is the standardised VaR of the days in the regression, which are all but the first `lags`."""
     lags = hits.length - scores.size
     past = _on_the_past(hits, lags)
-    shifted = np.lib.stride_tricks.sliding_window_view(np.pad(scores, (lags, lags + 1)), lags + 1)
-    totals = hits.totals(shifted).T
+    totals = hits.totals(_shifted(scores, lags)).T
     # VaR's cross products with the other regressors, of which the constant's is 0, meet the same elimination.
     moment, column, pivot = totals[0], np.vstack([totals[1:], np.zeros(len(hits.days))]), scores @ scores
     for index, ratios in enumerate(past.ratios):
@@ -81,6 +81,11 @@ def _dynamic_quantile(hits: Hits, scores: Floats) -> tuple[Floats, int]:
     moment = moment - np.einsum("ij,ij->j", ratios, past.moments)
     explained = past.explained + moment**2 / (np.maximum(pivot - np.einsum("ij,ij->j", ratios, column), 0) + _RIDGE)
     return explained / (hits.rate * (1 - hits.rate)), lags + 1 + bool(scores.any())
+
+
+@keeps_last
+def _shifted(scores: Floats, lags: int) -> Floats:
+    return np.lib.stride_tricks.sliding_window_view(np.pad(scores, lags), lags + 1).copy()
 
 
 class _Elimination(NamedTuple):

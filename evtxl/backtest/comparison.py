@@ -1,14 +1,16 @@
 """Rolling several methods through history, running every test on each, and ranking them."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evtxl import limits, risk
-from evtxl.backtest import clustering, coverage, durations, scores
+from evtxl.arrays import Bools
+from evtxl.backtest import scores
+from evtxl.backtest.battery import Outcomes, testing
 from evtxl.backtest.cumulative import du_escanciano
 from evtxl.backtest.outcome import Outcome
 from evtxl.backtest.record import Record
@@ -17,22 +19,12 @@ from evtxl.backtest.trials import Trial, run_trials
 from evtxl.backtest.zones import TrafficLight, traffic_light
 from evtxl.cache import cached
 from evtxl.checks import as_series, require_probability
-from evtxl.errors import DataError, EvtxlError, InputError, LimitError
+from evtxl.errors import EvtxlError, InputError
 from evtxl.risk.rolling import check_run, count_forecasts
 
 # What desks commonly use, then the extreme-value methods. The last three share their fits.
 DEFAULT_METHODS = ("historical", "normal", "ewma", "gpd", "garch", "fhs", "garch_gpd")
 
-VAR_TESTS: dict[str, Callable[[Record], Outcome]] = {
-    "kupiec": lambda record: coverage.kupiec(*record.counts, record.confidence),
-    "wald": lambda record: coverage.wald(*record.counts, record.confidence),
-    "christoffersen": clustering.christoffersen,
-    "independence": clustering.independence,
-    "tuff": durations.first_failure,
-    "haas": durations.haas,
-    "duration": durations.duration,
-    "dq": clustering.dynamic_quantile,
-}
 CUMULATIVE_TESTS = ("du_escanciano", "du_escanciano_conditional")
 # On a quiet day the lowest VaR scores best, so a sample of little else ranks by boldness alone.
 _FEW_EXCEPTIONS = 5
@@ -86,57 +78,61 @@ def compare_methods(
     check_simulation(min(settings.sims, HISTORIES), len(names) * tested * (1 - confidence))
     check_run([risk.METHODS[name] for name in names], settings, window, tested, refit)
     trials = run_trials(returns, confidence, names, window, settings, days, refit)
-    assessed: dict[str, Assessment] = {}
+    rolled: dict[str, tuple[Trial, risk.Rolling]] = {}
     failures: dict[str, EvtxlError] = {}
-    for name in names:
+    for name, trial in trials.items():
         try:
-            if isinstance(trial := trials[name], EvtxlError):
+            if isinstance(trial, EvtxlError):
                 raise trial
-            assessed[name] = _assess(trial, trial.ledger.run(settings.losses(returns), window, days), confidence)
-        except LimitError:
-            raise
+            rolled[name] = trial, trial.ledger.run(settings.losses(returns), window, days)
         except EvtxlError as error:
             failures[name] = error
-    if not assessed:
+    if not rolled:
         raise failures[names[0]]
-    ranked = _ranked(assessed, confidence, settings.seed)
+    runs = {name: run for name, (_, run) in rolled.items()}
+    records = {name: _record(run, ~np.isnan(run.var), confidence) for name, run in runs.items()}
+    with testing(records) as outcomes:
+        places = _standings(runs, confidence, settings.seed)
+    assessed = {name: _assess(*rolled[name], records[name], outcomes[name]) for name in rolled}
+    ranked = _ranked(assessed, places)
     return {name: ranked.get(name) or str(failures[name]) for name in names}
 
 
-def _assess(trial: Trial, run: risk.Rolling, confidence: float) -> Assessment:
-    has_var, has_es = ~np.isnan(run.var), run.es > 0
-    record = Record(run.losses[has_var], run.var[has_var], confidence)
+def _record(run: risk.Rolling, days: Bools, confidence: float) -> Record:
+    return Record(run.losses[days], run.var[days], confidence)
+
+
+def _assess(trial: Trial, run: risk.Rolling, record: Record, outcomes: Outcomes) -> Assessment:
+    confidence, has_es = record.confidence, run.es > 0
     light = traffic_light(*record.counts, confidence)
     found = [*light.warnings, *run.warnings]
     if gains := int((run.es <= 0).sum()):
         found.append(f"On {gains:,} days ES is no loss, so the ES tests leave them out.")
-    tests: dict[str, Outcome] = {}
-    for name, test in VAR_TESTS.items():
-        try:
-            tests[name] = test(record)
-        except DataError as error:
-            found.append(str(error))
+    tests = {name: one for name, one in outcomes.items() if isinstance(one, Outcome)}
+    found += [one for one in outcomes.values() if isinstance(one, str)]
     shortfall = None
     if trial.exceedances:
-        shortfall = against(Record(run.losses[has_es], run.var[has_es], confidence), run.es[has_es], trial.tally)
+        shortfall = against(_record(run, has_es, confidence), run.es[has_es], trial.tally)
         found += shortfall.warnings
         try:
             tests |= zip(CUMULATIVE_TESTS, du_escanciano(trial.exceedances, confidence), strict=True)
-        except DataError as error:
+        except EvtxlError as error:
             found.append(str(error))
     found += [text for outcome in tests.values() for text in outcome.warnings]
     return Assessment(run, record, light, tests, shortfall, tuple(dict.fromkeys(found)))
 
 
-def _ranked(assessed: dict[str, Assessment], confidence: float, seed: int) -> dict[str, Assessment]:
+def _standings(runs: dict[str, risk.Rolling], confidence: float, seed: int) -> dict[str, dict[str, scores.Standing]]:
     quantile, joint = {}, {}
-    for name, one in assessed.items():
-        run = one.run
+    for name, run in runs.items():
         quantile[name] = scores.quantile_scores(run.losses, run.var, confidence)
         joint[name] = scores.fissler_ziegel_scores(
             run.losses, run.var, np.where(run.es > 0, run.es, np.nan), confidence
         )
-    places = {"VaR": scores.standings(quantile, seed), "ES": scores.standings(joint, seed)}
+    return {"VaR": scores.standings(quantile, seed), "ES": scores.standings(joint, seed)}
+
+
+def _ranked(assessed: dict[str, Assessment], places: dict[str, dict[str, scores.Standing]]) -> dict[str, Assessment]:
     quiet = len(assessed) > 1 and all(one.record.counts[0] < _FEW_EXCEPTIONS for one in assessed.values())
     ranked = {}
     for name, one in assessed.items():

@@ -62,10 +62,13 @@ class Hits:
         return np.diff(self.days, axis=1, prepend=-1)
 
     def totals(self, by_day: Floats) -> Floats:
-        """Add up, for each history, the rows of `by_day` at its exceptions. A last row of zeros serves the padding."""
-        starts = np.arange(0, self.days.size + 1, self.days.shape[1])
-        picks = np.ones(self.days.size), self.days.ravel(), starts
-        return np.asarray(scipy.sparse.csr_array(picks, shape=(len(self.days), self.length + 1)) @ by_day)
+        """Add up, for each history, the rows of `by_day` at its exceptions."""
+        return np.asarray(self._picks @ by_day)
+
+    @functools.cached_property
+    def _picks(self) -> "scipy.sparse.csr_array":
+        picks = np.ones(self.counts.sum()), self.days[self.real], np.append(0, self.counts.cumsum())
+        return scipy.sparse.csr_array(picks, shape=(len(self.days), self.length))
 
     def near_ends(self, most: int) -> tuple[Ints, Ints]:
         """Return the history, and the place in it, of each exception in the first or the last `most` days."""

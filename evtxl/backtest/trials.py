@@ -1,6 +1,6 @@
-"""Several methods rolled through history in step, each with the histories that its own forecasts would give.
+"""Several methods rolled through history, each with the histories that its own forecasts would give.
 
-In step, methods with one volatility model share each day's run of it, and all share the day's random numbers.
+All share each day's random numbers. Those with one volatility model go day by day in step, to share its run too.
 """
 
 import itertools
@@ -112,15 +112,17 @@ def run_trials(
         trials[name] = Trial(forecasts, losses, confidence, histories)
     count = count_forecasts(returns.size, window, days, refit)
     most = math.ceil(_BATCH / (histories * (1 - confidence) + 1))
+    together: dict[object, list[str]] = {}
+    for name in methods:
+        together.setdefault(risk.METHODS[name].members(settings, window) or name, []).append(name)
     for done in range(0, count, most):
         batch = _Batch(size := min(most, count - done), histories, confidence, generator)
-        for _ in range(size):
-            for name, trial in trials.items():
-                try:
-                    if isinstance(trial, Trial):
-                        trial.step(batch)
-                except LimitError:
-                    raise
-                except EvtxlError as error:
-                    trials[name] = error
+        for name in itertools.chain.from_iterable(names * size for names in together.values()):
+            try:
+                if isinstance(trial := trials[name], Trial):
+                    trial.step(batch)
+            except LimitError:
+                raise
+            except EvtxlError as error:
+                trials[name] = error
     return trials

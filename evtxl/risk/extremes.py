@@ -37,9 +37,9 @@ class Spliced(LossDistribution):
 
     def quantile(self, probabilities: ArrayLike) -> Floats:
         p = np.asarray(probabilities, dtype=float)
-        beyond = p > 1 - self.share
-        if np.count_nonzero(beyond) == p.size:
+        if p.size and p.item(p.argmin()) > 1 - self.share:
             return np.asarray(self.fit.loss_at(1 - p))
+        beyond = p > 1 - self.share
         losses = np.array(np.minimum(self.body.quantile(p), self.fit.loss_at(self.share)))
         losses[beyond] = self.fit.loss_at(1 - p[beyond])
         return losses

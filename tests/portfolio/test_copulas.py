@@ -9,6 +9,7 @@ from scipy import optimize, special, stats
 
 from evtxl import portfolio
 from evtxl.portfolio import Clayton, Elliptical, Frank, Galambos, Gumbel, NestedGumbel
+from evtxl.portfolio.families.gumbel import fit_pairs
 from tests.support import by_column, digits, ok, refused, table, warnings_of
 
 MATRIX = np.array([[1, 0.7, -0.3], [0.7, 1, 0.1], [-0.3, 0.1, 1]])
@@ -197,6 +198,15 @@ def test_nested_gumbel_finds_its_tree():
     joins = NestedGumbel.fit(u).joins
     assert [join[:2] for join in joins] == [(0, 2), (1, 3), (4, 5)]
     assert [join[2] for join in joins] == pytest.approx([3, 1.5, 1], rel=0.06)
+
+
+def test_gumbel_pairs_fitted_together_are_as_scipys_search_finds_them():
+    generator = np.random.default_rng(6)
+    samples = [Gumbel(p).sample(size, generator) for p in (1, 1.05, 1.6, 4, 30) for size in (12, 70, 900)]
+    samples += [Frank(-4).sample(70, generator), samples[1][:, [0, 0]]]
+    found = fit_pairs(samples)
+    assert found == pytest.approx([Gumbel.fit(sample).parameter for sample in samples], rel=1e-5)
+    assert tuple(found[-2:]) == Gumbel.RANGE
 
 
 def test_nested_gumbel_against_its_formula():

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, TypeAlias
 
 from evtxl import backtest, risk
-from evtxl.backtest.comparison import CUMULATIVE_TESTS, DEFAULT_METHODS, VAR_TESTS
+from evtxl.backtest.battery import VAR_TESTS
+from evtxl.backtest.comparison import CUMULATIVE_TESTS, DEFAULT_METHODS
 from evtxl.backtest.shortfall import SIZE_TESTS
 from evtxl.errors import InputError
 from evtxl.functions.cells import Confidence, Count, Reader, Series, choice, is_blank, read_count, read_grid, read_text
