@@ -1,6 +1,7 @@
 """Adding new days to a workbook's market. No cell is lost, whether or not a book could use it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -34,7 +35,7 @@ class Merged:
         rows: The table.
         restated: A sentence for each factor whose past has changed.
         filled: The factors that have gained levels on or before the market's last day.
-        restated_days: The days on which either has happened.
+        restated_days: The days on which either has happened, by factor.
         notes: What was added.
         warnings: What looks wrong.
     """
@@ -42,7 +43,7 @@ class Merged:
     rows: Rows
     restated: list[str] = field(default_factory=list)
     filled: list[str] = field(default_factory=list)
-    restated_days: set[float] = field(default_factory=set)
+    restated_days: defaultdict[str, set[float]] = field(default_factory=lambda: defaultdict(set))
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -77,7 +78,7 @@ def merge(old: Rows, new: Rows, named: Iterable[Value] = ()) -> Merged:
         _compare(label(header[column]), had, levels, merged)
         if had and (filled := {day for day in levels.keys() - had.keys() if day <= known[-1]}):
             merged.filled.append(label(header[column]))
-            merged.restated_days |= filled
+            merged.restated_days[label(header[column])] |= filled
         for day, level in levels.items():
             if day not in days:
                 days[day] = [[day, *[None] * (len(header) - 1)]]
@@ -160,7 +161,7 @@ def _compare(name: str, old: dict[float, float], new: dict[float, float], merged
     shared = sorted(old.keys() & new.keys())
     changed = [day for day in shared if not math.isclose(old[day], new[day], rel_tol=_SAME)]
     if changed:
-        merged.restated_days.update(changed)
+        merged.restated_days[name].update(changed)
         most = max(changed, key=lambda day: abs(new[day] - old[day]) / max(abs(new[day]), abs(old[day])))
         span = f"{len(changed):,} days from {iso(changed[0])} to {iso(changed[-1])}, most " * (len(changed) > 1)
         merged.restated.append(f"{name}: {span}on {iso(most)}, from {old[most]:.8g} to {new[most]:.8g}.")

@@ -14,7 +14,7 @@ from evtxl.daily.saved import Saved
 from evtxl.daily.standing import Levels, Standing
 from evtxl.errors import EvtxlError, InputError
 from evtxl.marketdata import BookTables, covered_span
-from evtxl.parsing import from_days
+from evtxl.parsing import from_days, squeeze
 from evtxl.templates import Contents
 from evtxl.templates.inputs import CAPITAL, SETTINGS
 from evtxl.templates.sheets.book import Rows, Value
@@ -74,7 +74,7 @@ def update(saved: Saved, inputs: Inputs, news: BookTables) -> Update:
         done.notes[:0] = _migration_notes(inputs)
     new = _with_news(old, Levels(merged.rows) if news.market else old.levels, news, done)
     tables = {**inputs.contents.tables, "Market": new.levels.rows, "Positions": new.positions}
-    _warn_of_restated_lines(tables.get("Record"), merged.restated_days, done)
+    _warn_of_restated_lines(tables.get("Record"), old, merged.restated_days, done)
     try:
         new = _with_span(old, new, news, done)
         new.risk()
@@ -135,8 +135,13 @@ def _record(inputs: Inputs, old: Standing, new: Standing, done: Update, *, has_f
         done.warnings.append(f"The record has no new line, since a book cannot be valued. {error}")
 
 
-def _warn_of_restated_lines(lines: Rows | None, restated: set[float], done: Update) -> None:
-    if days := sorted(restated.intersection(record.days_of(lines) if lines else ())):
+def _warn_of_restated_lines(lines: Rows | None, old: Standing, restated: dict[str, set[float]], done: Update) -> None:
+    if not (lines and restated):
+        return
+    with contextlib.suppress(EvtxlError):  # without a book to ask, any factor may count
+        used = {squeeze(factor.name) for factor in old.opened().factors}
+        restated = {name: days for name, days in restated.items() if squeeze(name) in used}
+    if days := sorted(set(itertools.chain(*restated.values())).intersection(record.days_of(lines))):
         done.warnings.append(
             f"The record keeps the P&L of {additions.listed([iso(day) for day in days])}, which came from levels that "
             "have changed. To correct a line, update again from the workbook before it."

@@ -201,6 +201,15 @@ def test_a_line_typed_in_advance_is_completed_and_a_restated_one_is_warned_of(ol
     assert second["note"].startswith(f"Fees. The record keeps the P&L of {from_serial(DAYS[TODAY])}")
 
 
+@pytest.mark.parametrize(("column", "is_used"), [(1, True), (2, False)])
+def test_a_late_level_puts_a_line_in_doubt_only_if_the_book_uses_it(old, column, is_used):
+    late = market(0, TODAY + 1)
+    late[-1][column] = None
+    tables = {"Market": late, "Positions": POSITIONS[:2], "Record": [["date", "pnl"], [DAYS[TODAY], 1.0]]}
+    done = updated(old, market(0, TODAY + 2), tables=tables)
+    assert any("The record keeps" in text for text in done.warnings) == is_used
+
+
 def test_a_level_that_came_late_counts_as_restated_history(old):
     late = market(0, TODAY + 1)
     late[-30][1] = None

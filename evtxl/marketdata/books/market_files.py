@@ -22,11 +22,15 @@ from evtxl.reading.vocabulary import key
 
 
 def open_data(
-    paths: Sequence[Path], columns: Sequence[str], settings: ReadSettings, account: Account
+    paths: Sequence[Path], curves: Collection[Path], columns: Sequence[str], settings: ReadSettings, account: Account
 ) -> tuple[list[Factor], bool]:
-    """Return the files' factors, with vendors' columns still unread, and whether any file is a vendor's."""
+    """Return the files' factors, with vendors' columns still unread, and whether any file is a vendor's.
+
+    A file may be among the `curves` too, as under `--data *.csv`. Its yields are then no prices, unless named.
+    """
     factors: list[Factor] = []
     tables: list[Table] = []
+    of_yields: list[Table] = []
     for path in dict.fromkeys(paths):
         sheets = open_sheets(path, settings)
         sheets = [sheet for sheet in sheets if key(sheet.name) == "market"] or sheets
@@ -36,9 +40,20 @@ def open_data(
             factors += found
         else:
             tables.append(table_in(sheets, path, settings, account))
+            if path.resolve() in map(Path.resolve, curves):
+                of_yields.append(tables[-1])
     if columns and not tables:
         raise InputError("--column chooses among a vendor's prices, and there is no such file. Leave it out.")
-    return factors + _offers(tables, columns), bool(tables)
+    offers = _offers(tables, columns)
+    for factor in offers:
+        if factor.pick and factor.pick.table in of_yields and not (columns or as_pair(factor.name)):
+            factor.spare |= _may_be_yield(factor.pick)
+    return factors + offers, bool(tables)
+
+
+def _may_be_yield(pick: Pick) -> bool:
+    """In a curve's file the yields are the columns with a tenor, or any if none has one."""
+    return has_tenor(pick.column.title) or not any(has_tenor(column.title) for column in pick.table.columns)
 
 
 def _offers(tables: list[Table], columns: Sequence[str]) -> list[Factor]:

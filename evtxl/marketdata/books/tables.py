@@ -9,7 +9,7 @@ from pathlib import Path
 
 from evtxl.book.market.factors import curve_point
 from evtxl.errors import InputError
-from evtxl.marketdata.books.curves import has_tenor, read_curve
+from evtxl.marketdata.books.curves import has_tenor, read_curve, split_curve
 from evtxl.marketdata.books.factors import Directory, Factor, Rows, as_text, declare, from_table, merge, to_table
 from evtxl.marketdata.books.joining import check_quotes, live_points, set_span
 from evtxl.marketdata.books.market_files import join_repeats, open_data, read_offers
@@ -111,7 +111,7 @@ def read_book(
     hints = Hints(mapping, fill, leave_out)
     _check_arguments(bool(paths or curves), positions, hints, history)
     base = base.strip().upper() if base else None
-    offered, is_vendors = open_data(paths, columns, settings, account)
+    offered, is_vendors = open_data(paths, [split_curve(curve)[1] for curve in curves], columns, settings, account)
     points = merge(factor for curve in dict.fromkeys(curves) for factor in read_curve(curve, settings, account))
     old = from_table(known or [])
     join_repeats(offered, lambda: [*(factor.name for factor in old), *_texts(positions, settings)])

@@ -72,6 +72,19 @@ def test_files_of_several_years_make_one_curve(write):
         read_book(curves=[f"X={path}" for path in years])
 
 
+@pytest.mark.parametrize(
+    ("text", "name", "factors"),
+    [
+        ("Date,3 Mo,10 Yr|2024-01-15,5.4,4|2024-01-16,5.3,4.1", "X", ["X 3M", "X 10Y"]),
+        ("Date,Price,Open|2024-01-15,4,4|2024-01-16,4.1,4", "X 10Y", ["X 10Y"]),
+        ("Date,Zeta,DGS10|2024-01-15,50,4|2024-01-16,51,4.1", "X", ["Zeta", "X 10Y"]),
+    ],
+)
+def test_a_curves_file_that_a_wildcard_takes_too_gives_no_yield_as_a_price(write, text, name, factors):
+    prices, yields = write("Date,A|2024-01-15,5|2024-01-16,6", "a.csv"), write(text, "yields.csv")
+    assert read_book([prices, yields], curves=[f"{name}={yields}"]).market[0] == ["date", "A", *factors]
+
+
 def test_a_tenor_that_is_not_yet_published_is_left_out(write):
     path = write("Date,3 Mo,4 Mo|2022-10-17,4,|2022-10-18,4.04,|2022-10-19,4.07,4.32")
     book = read_book(write("Date,A|2022-10-17,5|2022-10-18,6", "a.csv"), curves=[f"X={path}"])
