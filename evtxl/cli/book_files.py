@@ -43,7 +43,7 @@ class BookFiles:
     def paths(self) -> list[Path]:
         """Every file that is to be read."""
         curves = [Path(curve.partition("=")[2].strip()) for curve in self.curves]
-        return [*self.data, *curves, *filter(None, [self.positions])]
+        return list(dict.fromkeys([*self.data, *curves, *filter(None, [self.positions])]))
 
     @property
     def given(self) -> bool:

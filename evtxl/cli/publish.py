@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from evtxl.cli.output import remark, say
-from evtxl.cli.saving import check_target, save
+from evtxl.cli.saving import check_target, save, warn_if_open
 
 _FORMATS = (".xlsx", ".pdf")
 
@@ -24,6 +24,7 @@ def publish(
     copy = daily.publish(daily.read(book), as_pdf=output.suffix.lower() == ".pdf")
     save(copy.content, output, force)
     say(copy.note)
+    warn_if_open(book)
     for warning in copy.warnings:
         remark(f"Warning: {warning}")
     say(f"Wrote {output}")

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from evtxl.cli.output import remark
 from evtxl.errors import InputError
 
 
@@ -17,6 +18,12 @@ def check_target(target: Path, sources: list[Path], force: bool, suffixes: Seque
     if target.exists() and any(source.exists() and target.samefile(source) for source in sources):
         raise InputError(f"{target} is a file to be read. Give -o another name.")
     _check_free(target, force)
+
+
+def warn_if_open(book: Path) -> None:
+    """Excel and Calc each keep a marker beside an open workbook, whose window may hold more than its file."""
+    if any(os.path.lexists(book.with_name(marker)) for marker in (f"~${book.name}", f".~lock.{book.name}#")):
+        remark(f"Warning: {book} seems to be open. If it has unsaved changes, save it and run this again.")
 
 
 def save(content: bytes, target: Path, force: bool) -> None:

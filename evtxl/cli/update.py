@@ -10,7 +10,7 @@ import typer
 from evtxl.cli.book_files import BookFiles, calculate, with_book_flags
 from evtxl.cli.new import build_in_sight
 from evtxl.cli.output import remark, say
-from evtxl.cli.saving import check_target, save
+from evtxl.cli.saving import check_target, save, warn_if_open
 
 if TYPE_CHECKING:
     from evtxl.daily import Update
@@ -45,6 +45,7 @@ def update(
     done = daily.update(saved, inputs, news)
     _check_values(news, done)
     _report(done, old)
+    warn_if_open(old)
     say(f"\nCalculating {done.template}...")
     workbook = build_in_sight(done.template, done.contents)
     save(workbook.content, output, force)

@@ -39,6 +39,7 @@ def test_two_days_keep_the_inputs_and_record_what_was_reported(run, old, tmp_pat
     assert f"Markets {moved - first:+z,.2f} Positions {now - moved:+,.2f} Now {now:,.2f}" in " ".join(said.split())
     assert "Restated" not in said
     assert "carried over" not in warned
+    assert "unsaved" not in warned
 
     assert run("update", second, "--data", desk.write_csv(data, market(TODAY + 2, None)), "-o", third)[0] == 0
     found = inputs(third)
@@ -51,6 +52,13 @@ def test_two_days_keep_the_inputs_and_record_what_was_reported(run, old, tmp_pat
     assert [(line["date"], line["reported_on"]) for line in lines] == [(DAYS[-2], DAYS[-3]), (DAYS[-1], DAYS[-2])]
     assert [line["var"] for line in lines] == pytest.approx([first, now])
     assert [line["pnl"] for line in lines] == pytest.approx([value(-2) - value(-3), value(-1, 500) - value(-2, 500)])
+
+
+@pytest.mark.parametrize(("command", "marker"), [("update", ".~lock.old.xlsx#"), ("publish", "~$old.xlsx")])
+def test_an_open_workbook_is_warned_of(run, old, command, marker):
+    old.with_name(marker).touch()
+    status, _, warned = run(command, old, "-o", old.with_name("new.xlsx"))
+    assert (status, "unsaved changes" in warned) == (0, True)
 
 
 def test_a_column_that_no_position_uses_is_brought_up_to_date_quietly(run, old, tmp_path):
