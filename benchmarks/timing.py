@@ -1,7 +1,6 @@
 """Timing a call."""
 
 import os
-import statistics
 import time
 from collections.abc import Callable
 
@@ -19,13 +18,14 @@ def answer(name: str, *arguments: object) -> object:
 def race(
     first: Callable[[], object], second: Callable[[], object], rounds: int, *, by_clock: bool = False
 ) -> tuple[float, float]:
-    """Return the median CPU times of two jobs that take turns, so that a machine's changing speed affects both alike.
+    """Return the CPU times of two jobs that take turns, from the round whose ratio is the median.
 
+    A machine's speed changes from round to round, so each job's own median could come from a different speed.
     A first round, which loads the imports, is not counted. A job with threads is timed `by_clock` instead.
     """
     clock = time.perf_counter if by_clock else _clock
     times = [(seconds(first, clock), seconds(second, clock)) for _ in range(rounds + 1)][1:]
-    return statistics.median(one for one, _ in times), statistics.median(other for _, other in times)
+    return sorted(times, key=lambda pair: pair[0] / pair[1])[rounds // 2]
 
 
 def cold(name: str, *arguments: object) -> Callable[[], object]:

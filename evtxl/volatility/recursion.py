@@ -12,7 +12,7 @@ from evtxl.arrays import Floats
 
 _BLOCK = 16
 # Under this many values, the plain loop is quicker than setting up the blocks.
-_FEWEST_BLOCKED = 3000
+_FEWEST_BLOCKED = 2000
 _EXPONENTS = np.arange(_BLOCK + 2.0)
 # How many days each input comes before each output of a block. A later input points at a last power, set to 0.
 _LAGS = np.where(np.tri(_BLOCK, dtype=bool).T, np.arange(_BLOCK) - np.arange(_BLOCK)[:, None], _BLOCK + 1)
