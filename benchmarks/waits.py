@@ -16,7 +16,7 @@ from benchmarks.timing import cold, race, seconds
 from evtxl import sample
 
 RETURNS = sample.prices("S&P 500").returns[-5000:, 0]
-WINDOW, DAYS, TURNS = 2500, 250, 5
+WINDOW, DAYS, TURNS = 2500, 250, 10
 # EGARCH and APARCH are slow on both sides. This is the run from one of our cold fits to the next.
 ARCH_DAYS = 40
 
@@ -43,10 +43,10 @@ def refits(method: str, options: str = "", days: int = DAYS) -> Callable[[], obj
 
 
 def rolled(method: str, options: str = "", days: int = DAYS, **model: object) -> tuple[float, float]:
-    """Time our whole run several times, in turn with the parts of the peer's one."""
+    """Time our whole run several times, in turn with the parts of the peer's one. Both then span the same minutes."""
     ours, peer = refits(method, options, days), peer_refits(days, **model)
     times = [(seconds(ours), seconds(lambda: list(itertools.islice(peer, days // TURNS)))) for _ in range(TURNS)]
-    return statistics.median(own for own, _ in times), sum(other for _, other in times)
+    return statistics.mean(own for own, _ in times), sum(other for _, other in times)
 
 
 def against_arch() -> str:
