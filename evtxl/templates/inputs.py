@@ -102,7 +102,12 @@ _SETTINGS = [
     Setting("Near_Limit", "Warn from this use", 0.8, rules.SHARE, "The share of a limit that turns amber.", (RISK,)),
     Setting("Group_By", "Group by", "desk", rules.HEADER, "Any column of Positions, such as id or currency.", (RISK,)),
     Setting(
-        "Others", "Factors not named", "still", rules.one_of("still", "expected"), "Or their expected move.", (STRESS,)
+        "Others",
+        "Factors not named",
+        "still",
+        rules.one_of("still", "expected"),
+        "They stay still, or make their expected move.",
+        (STRESS,),
     ),
     Setting("Grid_Spot", "Heat map: down", "all prices", rules.FACTOR, "", (STRESS,)),
     Setting("Grid_Vol", "Heat map: across", "all vols", rules.FACTOR, "", (STRESS,)),

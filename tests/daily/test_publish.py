@@ -171,8 +171,10 @@ def test_a_workbook_without_figures_is_refused(old, without_calc):
         daily.publish(daily.read(old))
 
 
-def test_pdf(run, old, tmp_path):
+def test_pdf_needs_no_display(run, old, tmp_path, monkeypatch):
     need_calc()
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setenv("SAL_USE_VCLPLUGIN", "gen")
     assert run("publish", old, "-o", tmp_path / "copy.pdf")[0] == 0
     content = (tmp_path / "copy.pdf").read_bytes()
     assert content.startswith(b"%PDF")

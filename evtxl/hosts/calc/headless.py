@@ -56,6 +56,7 @@ def _run(command: list[str]) -> str:
     # A distribution's LibreOffice must find the system's Python first; see uno_links.
     path = os.environ.get("PATH", "")
     environment = os.environ | {"PATH": f"{os.defpath}:{path}" if os.name == "posix" else path}
+    environment.pop("SAL_USE_VCLPLUGIN", None)  # a desktop's choice of toolkit would need a display, even headless
     # Not a pipe, which stays open for as long as any process that inherits it.
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         try:
