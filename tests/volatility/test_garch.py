@@ -42,7 +42,7 @@ def plain_loop(returns, mu, ar, ma, omega, alpha, gamma, beta, degrees=None, pow
     return total, mu + ar * before + ma * shock, state ** (1 / power)
 
 
-@pytest.mark.parametrize("shape", [(1,), (300,), (1600,), (2501,), (5, 333)])
+@pytest.mark.parametrize("shape", [(1,), (300,), (1600,), (2501,), (5, 333), (5, 501)])
 @pytest.mark.parametrize("coefficient", [0.0, 1e-30, -0.9, 0.94, 1.0])
 def test_the_recursion_matches_scipys_filter(shape, coefficient):
     inputs, recursion = np.random.default_rng(0).normal(size=shape), Recursion(coefficient)
